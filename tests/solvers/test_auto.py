@@ -33,7 +33,8 @@ def test_admms_prices_give_a_bound_at_once_and_cuts_raise_it_nearly_to_the_optim
     run.warm_up()
     assert 555_000 < search.bound < 559_420  # the best that prices alone can give
     run.first_runs()
-    run.lagrangian.sift()
+    while not run.lagrangian.settled:
+        run.lagrangian.sift()
     assert 563_800 < search.bound <= TEN_UNIT_OPTIMUM
 
 

@@ -1,5 +1,6 @@
 """The steps of `auto`, each with its condition."""
 
+import itertools
 from collections.abc import Callable
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -11,7 +12,14 @@ from ucxl.solvers.auto.beside import beside
 from ucxl.solvers.auto.branching import Branching
 from ucxl.solvers.conclude import dispatched
 from ucxl.solvers.decomposition import Lagrangian, ReducedCosts
-from ucxl.solvers.heuristics.local_search import around, best_within, improve, improve_somewhere
+from ucxl.solvers.heuristics.local_search import (
+    around,
+    best_within,
+    improve,
+    improve_near,
+    improve_somewhere,
+    span_length,
+)
 from ucxl.solvers.heuristics.merit import merit_prices, network_prices
 from ucxl.solvers.heuristics.multistart import LARGE, Multistart
 from ucxl.solvers.heuristics.restart import is_small_edit, repair_earlier
@@ -21,6 +29,7 @@ from ucxl.solvers.threads import thread_count
 
 _FIRST_RUNS = 4
 _NEAR_EFFORT = 3
+_MANY_SPANS = 4
 _WIDE, _FEW_CHOICES = 5e-3, 1000
 _FAR = 3  # times the gap asked for, or 0.1% if that is more
 # The runs of ADMM beside the search for a bound: as many as make so many unit-periods, within these limits.
@@ -52,6 +61,14 @@ class Run:
         """A wide gap on a small problem comes from a structure that our cuts do not know, such as a zone's."""
         return self.search.open_gap > _WIDE * self.search.scale and self.search.rules.undecided.sum() <= _FEW_CHOICES
 
+    @property
+    def is_long(self) -> bool:
+        return self.search.rules.shape[0] >= _MANY_SPANS * span_length(self.search.rules)
+
+    @property
+    def has_lp(self) -> bool:
+        return self.lagrangian.share_on is not None
+
     @cached_property
     def multistart(self) -> Multistart:
         return Multistart(self.search.rules, self._answers.on.T, self._answers.mw.T, self._prices)
@@ -65,8 +82,7 @@ class Run:
         repair_earlier(self.search, self.lagrangian.reduced_costs())
 
     def warm_up(self) -> None:
-        for on, mw in self.multistart.warm_up(self.search):
-            self.lagrangian.include(on, mw)
+        self.multistart.warm_up(self.search)
         self.lagrangian.prove_at(self.multistart.prices)
 
     def first_runs(self) -> None:
@@ -83,7 +99,24 @@ class Run:
     def sift_beside_more_runs(self) -> None:
         count = int(np.clip(_RUN_WORK // self.search.rules.lower.size, _LEAST_RUNS, _MOST_RUNS))
         with beside(self.search, lambda fork: list(self.multistart.run(fork, count, thread_count() - 1))):
+            for on, mw in self.multistart.swings(self.search):
+                self.lagrangian.include(on, mw)
             self.lagrangian.sift()
+            while not (self.is_long or self.lagrangian.settled):
+                self.lagrangian.sift()
+
+    def sift_and_search_by_spans(self) -> None:
+        """A dive over a long horizon takes the square of the time."""
+        search, lagrangian = self.search, self.lagrangian
+        assert lagrangian.share_on is not None
+        self.dispatch_best()
+        improve_near(search, lagrangian.share_on, lagrangian.points, 0)
+        for number in itertools.count(1):
+            near = partial(improve_near, share=lagrangian.share_on, points=lagrangian.points, number=number)
+            if lagrangian.settled or search.done:
+                return near(search)
+            with beside(search, near):
+                lagrangian.sift()
 
     def search_near_the_lp(self) -> None:
         """A dive is mostly enough to close a narrow gap."""
@@ -100,6 +133,7 @@ class Run:
             Engine(search, search.rules).close_gap(partial(Engine.branch_with_highs, while_gaining=True))
 
     def local_search(self) -> None:
+        self.dispatch_best()
         improve(self.search, self.reduced_costs, self.lagrangian.points)
 
     def branch_and_bound(self) -> None:
@@ -147,8 +181,9 @@ STEPS = (
     Step(Run.first_runs),
     Step(Run.dive_on_the_whole, when=lambda run: not run.has_schedule),
     Step(Run.sift_beside_more_runs, when=lambda run: run.has_schedule),
+    Step(Run.sift_and_search_by_spans, when=lambda run: run.has_lp and run.is_long),
     Step(Run.highs_beside_search, when=lambda run: run.needs_other_cuts),
-    Step(Run.search_near_the_lp, when=lambda run: run.lagrangian.share_on is not None),
+    Step(Run.search_near_the_lp, when=lambda run: run.has_lp and not run.is_long),
     Step(Run.local_search, when=lambda run: run.has_schedule and run.far_from_gap),
     Step(Run.branch_and_bound),
 )

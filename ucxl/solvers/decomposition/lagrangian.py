@@ -45,6 +45,7 @@ class Lagrangian:
         self._least_seen, self._most_seen = rules.upper.copy(), rules.lower.copy()
         self.points = np.stack([rules.lower, rules.upper], axis=-1)
         self.share_on: Floats | None = None  # in the last core's solution
+        self._cores, self.settled = 0, False  # once a wider core would prove no more
 
     def prove_at(self, prices: Prices) -> UnitSchedules:
         """Prove the bound that these prices of the couplings give, and return the units' best answers to them."""
@@ -69,26 +70,31 @@ class Lagrangian:
         search, rules = self._search, self._search.rules
         if search.best is not None:
             self.include(search.best.schedule.on, search.best.schedule.mw)
-        for _ in range(_MOST_CORES):
-            narrowed, tangents = self._core_rules(), self.points.shape
-            core = CoreLp(self._linking, narrowed, self.points)
-            costs: list[float] = []
-            while (solution := core.solve(lambda: search.seconds_left)) is not None:
-                costs.append(solution.cost)
-                answers = self._prove(core.multipliers())
-                self.include(answers.on.T, answers.mw.T)
-                if not (worth_cutting(search, costs) and core.cut_off(solution)):
-                    break
-            search.rules = replace(rules, system=self._linking.system.system)
-            if solution is None or search.done:
-                return
-            self.share_on = solution.share_on
-            self.include(solution.share_on > 1e-6, solution.mw / np.maximum(solution.share_on, 1e-6))
-            wider = self._core_rules()
-            settled = (wider.undecided == narrowed.undecided).all() and self.points.shape == tangents
-            settled &= (np.isnan(wider.pinned) == np.isnan(narrowed.pinned)).all()
-            if settled or solution.cost - self.bound <= 2 * self._tolerance * search.scale:
-                return
+        narrowed, tangents = self._core_rules(), self.points.shape
+        core = CoreLp(self._linking, narrowed, self.points)
+        costs: list[float] = []
+        while (solution := core.solve(lambda: search.seconds_left)) is not None:
+            costs.append(solution.cost)
+            answers = self._prove(core.multipliers())
+            self.include(answers.on.T, answers.mw.T)
+            if self._is_too_narrow(costs) or not (worth_cutting(search, costs) and core.cut_off(solution)):
+                break
+        search.rules = replace(rules, system=self._linking.system.system)
+        self._cores, self.settled = self._cores + 1, True
+        if solution is None or search.done:
+            return
+        self.share_on = solution.share_on
+        self.include(solution.share_on > 1e-6, solution.mw / np.maximum(solution.share_on, 1e-6))
+        wider = self._core_rules()
+        self.settled = self.points.shape == tangents and bool((wider.undecided == narrowed.undecided).all())
+        self.settled &= bool((np.isnan(wider.pinned) == np.isnan(narrowed.pinned)).all())
+        self.settled |= solution.cost - self.bound <= 2 * self._tolerance * search.scale or self._cores == _MOST_CORES
+
+    def _is_too_narrow(self, costs: list[float]) -> bool:
+        """Whether a wider core promises far more than another round of cuts, in an LP where a round takes long."""
+        lag, is_large = costs[-1] - self.bound, self._search.rules.undecided.sum() >= _WORTH_PINNING
+        is_wide = lag > 2 * self._tolerance * self._search.scale
+        return bool(is_large and is_wide and len(costs) > 1 and lag > 2 * (costs[-1] - costs[-2]))
 
     def reduced_costs(self) -> ReducedCosts:
         self._subproblems.set_prices(self._best.unit_prices)

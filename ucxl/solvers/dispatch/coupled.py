@@ -51,64 +51,61 @@ def _solve(
     rules: Rules, on: Bools, guess: Floats, like: Schedule | None, penalty: float | None, fuel_tangents: bool
 ) -> tuple[tuple[Schedule, Prices] | None, bool]:
     """And whether the LP counts more fuel toward a minimum than its schedule burns."""
-    lower, upper, anchor = rules.lower * on, rules.upper * on, guess if fuel_tangents else None
-    at_limit = (np.minimum(guess - lower, upper - guess) < _FINEST_STEP) & ~rules.wants_more_fuel
-    while True:
-        lp = _DispatchLp(rules, on, guess, at_limit, penalty, anchor)
-        solution = lp.solve(like)
-        if (values := solution.values) is None or solution.row_duals is None:
-            return None, False
-        mw = np.clip(lp.mw.value(values), lower, upper)
-        if not (moved := at_limit & (rules.curvature > 0) & (np.abs(mw - guess) > _FINEST_STEP)).any():
-            overstated = (lp.fuel.value(values) - rules.curved_fuel(mw) > 1e-6) & rules.wants_more_fuel
-            found = lp.system.schedule(on, mw, values), lp.system.reported_prices(solution.row_duals)
-            return found, bool(overstated.any())
-        # A unit that leaves its limit in one period is near the margin in the next too.
-        moved[1:] |= moved[:-1].copy()
-        moved[:-1] |= moved[1:].copy()
-        at_limit &= ~moved
-        guess, rules = np.where(at_limit, guess, mw), replace(rules, system=lp.system.system)
+    lp = _DispatchLp(rules, on, guess, penalty, fuel_tangents)
+    solution = lp.solve(like)
+    if (values := solution.values) is None or solution.row_duals is None:
+        return None, False
+    mw = np.clip(lp.mw.value(values), rules.lower * on, rules.upper * on)
+    overstated = (lp.fuel.value(values) - rules.curved_fuel(mw) > 1e-6) & rules.wants_more_fuel
+    return (lp.system.schedule(on, mw, values), lp.system.reported_prices(solution.row_duals)), bool(overstated.any())
 
 
 class _DispatchLp:
-    """Quadratic terms enter by chords that close in on the optimum.
+    """A quadratic term is its tangent at the `guess`, plus an excess whose chords close in on the optimum.
 
     Each round is a few simplex steps from the last, which stays quick and sure on fleets where an active-set QP is not.
-    Most outputs stay `at_limit`, and need only the tangent there. Given an `anchor`, fuel that counts toward a minimum
-    is taken along its tangent there, which never overstates it.
+    Most outputs stay at a limit, and get chords only if they leave it. With `fuel_tangents`, fuel that counts toward a
+    minimum has no excess, so it is never overstated.
     """
 
-    def __init__(
-        self, rules: Rules, on: Bools, guess: Floats, at_limit: Bools, penalty: float | None, anchor: Floats | None
-    ) -> None:
-        self._model = model = Model()
-        var, quad, fuel_quad = Commitment.fixed(rules, on), rules.cost.quad, rules.curved_fuel.quad
+    def __init__(self, rules: Rules, on: Bools, guess: Floats, penalty: float | None, fuel_tangents: bool) -> None:
+        self._model, self._guess = (model := Model()), guess
+        var, self._quad = Commitment.fixed(rules, on), rules.cost.quad + np.zeros(rules.shape)
+        self._fuel_quad = rules.curved_fuel.quad + np.zeros(rules.shape)
         output = add_output(model, rules, var, None)
         self.mw = mw = output.mw
-        model.minimise(2 * quad * guess * at_limit * mw)
+        model.minimise(2 * self._quad * guess * mw)
+        self._least, self._most = least, most = model.least(mw), model.most(mw)
+        self._straight = (rules.curvature > 0) & (most > least + 1e-6)  # curved, but with no chords yet
 
-        least, most = model.least(mw), model.most(mw)
-        self._at_limit, self._guess = at_limit & (rules.curvature > 0), guess
-        self._curved = curved = (rules.curvature > 0) & ~at_limit & (most > least + 1e-6)
-        self._least, self._most, self._quad = least[curved], most[curved], quad[curved]
-        self._pieces = model.variables(np.zeros((len(_OFFSETS) + 1, 1)), self._most - self._least)
-        filled = self._pieces.over_time().scatter(np.flatnonzero(curved), rules.shape)
-        model.require(mw.equals(filled + least), where=curved)
-
-        # These rows get the chords' slopes as their weights.
-        self._fuel_quad = fuel_quad[curved]
-        above_least = model.variables(0, fuel_quad * (most**2 - least**2) * curved * 1.001)
-        self._fuel_rows = model.require(above_least.equals(filled), where=curved & (fuel_quad > 0)).numbers[curved]
-        self.fuel = output.others.get(CURVED_FUEL, 0 * mw) + above_least + fuel_quad * least**2 * curved
-        self.fuel += fuel_quad * guess * ~curved * (2 * mw - guess)
-        if anchor is not None:
-            slope = (rules.curved_fuel(anchor + 1e-6) - rules.curved_fuel(anchor)) / 1e-6
-            tangent = (slope * (mw - anchor) + rules.curved_fuel(anchor)) * on
+        most_excess = 1.001 * self._fuel_quad * ((most - guess) ** 2 + (guess - least) ** 2)
+        self._fuel_excess = model.variables(0, most_excess * self._straight)
+        self.fuel = output.others.get(CURVED_FUEL, 0 * mw) + self._fuel_excess
+        self.fuel += self._fuel_quad * guess * (2 * mw - guess)
+        if fuel_tangents:
+            slope = (rules.curved_fuel(guess + 1e-6) - rules.curved_fuel(guess)) / 1e-6
+            tangent = (slope * (mw - guess) + rules.curved_fuel(guess)) * on
             self.fuel = tangent * rules.wants_more_fuel + self.fuel * ~rules.wants_more_fuel
         others = output.others | {CURVED_FUEL: self.fuel, START_FUEL: Expression.of(rules.start_fuel(on))}
         units = quantities(rules, var, replace(output, others=others))
         self.system = SystemVariables(model, rules.system, units, penalty=penalty)
+
+        # By chord and cell, the columns; and by cell, the row that gets their slopes as its weights, or -1.
+        self._columns, self._fuel_rows = np.zeros((len(_OFFSETS) + 1, *rules.shape), int), np.full(rules.shape, -1)
+        self._curved = np.zeros(rules.shape, bool)
+        at_limit = np.minimum(guess - rules.lower, rules.upper - guess) < _FINEST_STEP
+        self._add_chords(self._straight & (~at_limit | rules.wants_more_fuel))
         self._highs = Highs(model, relaxed=True, presolve="off")  # it takes longer than it saves
+
+    def _add_chords(self, cells: Bools) -> None:
+        model, least = self._model, self._least
+        pieces = model.variables(np.zeros((len(self._columns), 1)), (self._most - least)[cells])
+        filled = pieces.over_time().scatter(np.flatnonzero(cells), cells.shape)
+        model.require(self.mw.equals(filled + least), where=cells)
+        excess = filled + self._fuel_quad * (self._guess - least) ** 2
+        rows = model.require(self._fuel_excess.equals(excess), where=cells & (self._fuel_quad > 0))
+        self._columns[:, cells], self._fuel_rows[cells] = pieces.columns.reshape(pieces.shape), rows.numbers[cells]
+        self._curved, self._straight = self._curved | cells, self._straight & ~cells
 
     def solve(self, like: Schedule | None) -> Solution:
         solution = self._close_in()
@@ -136,27 +133,34 @@ class _DispatchLp:
         return found
 
     def _close_in(self) -> Solution:
-        """It ends early once an output leaves its limit, as the LP then has to be built again."""
-        least, most, columns = self._least, self._most, self._pieces.columns
-        centre, step = self._guess[self._curved], (most - least) / 20
-        rows, solution = np.tile(self._fuel_rows, len(_OFFSETS) + 1), None
+        centre, step, solution = self._guess, (self._most - self._least) / 20, None
         for _ in range(_MOST_ROUNDS):
-            edges = np.vstack([least, np.clip(centre + _OFFSETS * step, least, most), most])
-            width, ends = np.diff(edges, axis=0).ravel(), edges[1:] + edges[:-1]
-            slope = (self._quad * ends).ravel()
-            self._model.upper[columns], self._model.cost[columns] = width, slope
-            self._highs.change_columns(columns, np.zeros(len(width)), width, slope)
-            self._fuel_weights = rows[rows >= 0], columns[rows >= 0], -(self._fuel_quad * ends).ravel()[rows >= 0]
-            self._highs.change_weights(*self._fuel_weights)
+            self._place_chords(centre, step)
             found = self._run()
             if found.values is None:
                 return solution or found  # every round allows the last one's outputs, so a later failure is numerical
-            solution = found
-            mw = self.mw.value(found.values)
+            solution, mw, curved = found, self.mw.value(found.values), self._curved
             # At the outermost fine edge, the coarse chord beyond may be all that holds an output back.
-            inside = np.abs(mw[self._curved] - centre) < 1.9 * step
-            moved = np.abs(mw - self._guess)[self._at_limit] > _FINEST_STEP
-            if (inside & (step <= _FINEST_STEP)).all() or moved.any():
+            inside = np.abs(mw - centre) < 1.9 * step
+            if (moved := self._straight & (np.abs(mw - self._guess) > _FINEST_STEP)).any():
+                # A unit that leaves its limit in one period is near the margin in the next too.
+                moved[1:] |= moved[:-1].copy()
+                moved[:-1] |= moved[1:].copy()
+                self._add_chords(moved & self._straight)
+                self._highs.follow()
+            elif (inside & (step <= _FINEST_STEP))[curved].all():
                 break
-            centre, step = mw[self._curved], np.where(inside, np.maximum(step / 3, _FINEST_STEP), step * 2)
+            centre = np.where(curved, mw, centre)
+            step = np.where(curved, np.where(inside, np.maximum(step / 3, _FINEST_STEP), step * 2), step)
         return found
+
+    def _place_chords(self, centre: Floats, step: Floats) -> None:
+        curved = self._curved
+        least, most, columns = self._least[curved], self._most[curved], self._columns[:, curved].ravel()
+        edges = np.vstack([least, np.clip(centre[curved] + _OFFSETS * step[curved], least, most), most])
+        width, ends = np.diff(edges, axis=0).ravel(), edges[1:] + edges[:-1] - 2 * self._guess[curved]
+        slope, rows = (self._quad[curved] * ends).ravel(), np.tile(self._fuel_rows[curved], len(ends))
+        self._model.upper[columns], self._model.cost[columns] = width, slope
+        self._highs.change_columns(columns, np.zeros(len(width)), width, slope)
+        self._fuel_weights = rows[rows >= 0], columns[rows >= 0], -(self._fuel_quad[curved] * ends).ravel()[rows >= 0]
+        self._highs.change_weights(*self._fuel_weights)

@@ -1,5 +1,6 @@
 """Improving the best schedule by small MILPs, each over the doubtful units of some periods."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -8,7 +9,7 @@ import numpy as np
 
 from ucxl.model import Bools, Floats, Schedule, cut_periods, join_periods
 from ucxl.solvers.milp.engine import Engine
-from ucxl.solvers.rules import Rules, fractional
+from ucxl.solvers.rules import WHOLE, Rules, fractional
 from ucxl.solvers.search import Search
 from ucxl.solvers.threads import thread_count
 
@@ -29,26 +30,46 @@ _MOST_SWEEPS = 6
 def improve(search: Search, reduced: "ReducedCosts", points: Floats) -> None:
     """Sweep the horizon until a sweep gains little. Limits count work, not seconds, so the result is reproducible."""
     rules, rng = search.rules, np.random.default_rng(search.problem.settings.seed)
-    periods = rules.shape[0]
-    length = min(_PERIODS, periods)
-    for sweep in range(_MOST_SWEEPS):
+    for number in range(_MOST_SWEEPS):
         before = search.cost
-        firsts = np.unique(np.clip(np.arange(-(sweep % 2) * length // 2, periods, length), 0, periods - length))
-        # Two at a time, on any number of cores, and far enough apart that both changes can be kept.
-        half = (len(firsts) + 1) // 2
-        for index in range(half):
-            if search.best is None or search.done:
-                return
-            spans = [slice(first, first + length) for first in firsts[index::half]]
-            parts = [_doubtful_in(rules, search.best.schedule, span, reduced, rng) for span in spans]
-            with ThreadPoolExecutor(thread_count()) as pool:
-                found = list(filter(None, pool.map(lambda part: best_within(search.fork(), part, points), parts)))
-            for schedule in found:
-                search.offer(schedule)
-            if len(found) == 2:
-                search.offer(_joined(found[0], found[1], (spans[0].stop + spans[1].start) // 2))
-        if before - search.cost < 0.1 * (search.cost - search.bound - search.allowance):
+        _sweep(search, lambda best, span: _doubtful_in(rules, best, span, reduced, rng), points, _PERIODS, number)
+        if search.done or before - search.cost < 0.1 * search.open_gap:
             return
+
+
+def improve_near(search: Search, share: Floats, points: Floats, number: int) -> None:
+    """One sweep, in which the choices are those where the LP's `share` on is not the best schedule's."""
+
+    def differing(best: Schedule, span: slice) -> Rules:
+        return _opened(search.rules, best, span, np.abs(share - best.on) > WHOLE)
+
+    _sweep(search, differing, points, span_length(search.rules), number, effort=0)
+
+
+def span_length(rules: Rules) -> int:
+    return max(_PERIODS, round(_PERIODS / rules.problem.period_hours))
+
+
+def _sweep(
+    search: Search, part: Callable[[Schedule, slice], Rules], points: Floats, length: int, number: int, effort: int = 1
+) -> None:
+    """Every second sweep has its spans shifted by half their length."""
+    periods = search.rules.shape[0]
+    length = min(length, periods)
+    firsts = np.unique(np.clip(np.arange(-(number % 2) * length // 2, periods, length), 0, periods - length))
+    # Two at a time, on any number of cores, and far enough apart that both changes can be kept.
+    half = (len(firsts) + 1) // 2
+    for index in range(half):
+        if search.best is None or search.done:
+            return
+        spans = [slice(first, first + length) for first in firsts[index::half]]
+        parts = [part(search.best.schedule, span) for span in spans]
+        with ThreadPoolExecutor(thread_count()) as pool:
+            found = list(filter(None, pool.map(lambda each: best_within(search.fork(), each, points, effort), parts)))
+        for schedule in found:
+            search.offer(schedule)
+        if len(found) == 2:
+            search.offer(_joined(found[0], found[1], (spans[0].stop + spans[1].start) // 2))
 
 
 def improve_somewhere(
@@ -91,10 +112,14 @@ def _doubtful_in(rules: Rules, best: Schedule, span: slice, reduced: "ReducedCos
 
 def neighbourhood(rules: Rules, best: Schedule, span: slice, reduced_cost: Floats, choices: int) -> Rules:
     """The rules with a schedule fixed, but for the choices of least reduced cost in a span, and output near them."""
+    costs = np.sort(reduced_cost[span][rules.undecided[span]])
+    return _opened(rules, best, span, reduced_cost <= (costs[choices] if len(costs) > choices else np.inf))
+
+
+def _opened(rules: Rules, best: Schedule, span: slice, choices: Bools) -> Rules:
+    """Output elsewhere is held still, so the schedule must balance exactly, and not just within the checker's reach."""
     open_ = np.zeros(rules.shape, bool)
-    open_[span] = rules.undecided[span]
-    if open_.sum() > choices:
-        open_ &= reduced_cost <= np.sort(reduced_cost[open_])[choices]
+    open_[span] = (rules.undecided & choices)[span]
     moving = np.zeros(rules.shape, bool)
     moving[max(span.start - _MARGIN, 0) : span.stop + _MARGIN] = True
     moving &= open_.any(axis=0) | _near_the_margin(rules, best)

@@ -12,10 +12,10 @@ from ucxl.solvers.heuristics.admm import Admm, Iterate
 from ucxl.solvers.rules import Rules
 from ucxl.solvers.search import Search
 
-# Each stage is a first and a last penalty, and a number of sweeps. A low penalty lets prices find their level, while
-# units still swing on and off. A rising one freezes the large units first.
+# Each stage is a first and a last penalty, and a number of sweeps. A falling penalty takes prices quickly to their
+# level and then steadies them, while units swing on and off. A rising one freezes the large units first.
 Stage = tuple[float, float, int]
-_WARM_UP, _SAMPLE = (0.003, 0.05, 80), (0.05, 0.15, 48)
+_WARM_UP, _STEADY, _SAMPLE = (0.7, 0.03, 56), (0.03, 0.01, 16), (0.05, 0.15, 48)
 _ANNEAL, _THAW, _FREEZE = (0.05, 10.0, 150), (0.5, 10.0, 45), (10.0, 300.0, 50)
 _SETTLE, _BALANCE = (1.0, 30.0, 40), (30.0, 1e7, 100)
 _NOISE = (0.0, 0.02, 0.01, 0.05)  # of each unit's cost in each day, in successive runs
@@ -37,15 +37,20 @@ class Multistart:
         self._runs = 0
         self._best: tuple[Iterate, Floats] | None = None  # with its cost by period
 
-    def warm_up(self, search: Search) -> Iterator[tuple[Bools, Floats]]:
-        """Let the prices find their level. Yield the commitments and outputs that the units swing between."""
-        rng, root, prices = np.random.default_rng(search.problem.settings.seed), self._root, []
+    def warm_up(self, search: Search) -> None:
+        """Let the prices find their level."""
+        rng, root = np.random.default_rng(search.problem.settings.seed), self._root
         self._admm.sweep(root, np.geomspace(*_WARM_UP), rng)
-        for penalties in np.geomspace(*_SAMPLE).reshape(-1, 4):
-            prices.append(self._admm.sweep(root, penalties, rng))
-            yield root.on, root.mw
-        root.rows["price"] = np.mean(prices, axis=0)
+        root.rows["price"] = self._admm.sweep(root, np.geomspace(*_STEADY), rng)
         self.prices = self._admm.by_label(root.rows["price"])
+
+    def swings(self, search: Search) -> Iterator[tuple[Bools, Floats]]:
+        """The commitments and outputs that the units swing between at these prices."""
+        rng, iterate = np.random.default_rng(search.problem.settings.seed), self._root.copy()
+        for penalties in np.geomspace(*_SAMPLE).reshape(-1, 4):
+            if not search.done:
+                self._admm.sweep(iterate, penalties, rng)
+                yield iterate.on, iterate.mw
 
     def run(self, search: Search, count: int, threads: int) -> Iterator[tuple[Bools, Floats]]:
         """Make so many more runs, and offer what they find. Yield each one's commitment and output."""

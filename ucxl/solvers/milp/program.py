@@ -1,5 +1,7 @@
 """The mixed-integer program of a problem, and schedules to and from its columns."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ucxl.model import Floats, Prices, Schedule
@@ -55,9 +57,11 @@ class Program:
         is_exact = not wastes and not rules.curvature.any() and (prices or rules.count.max() == 1)
         if search.offer(schedule, None if wastes else prices) < np.inf and is_exact:
             return schedule
-        if (exact := dispatch(search.rules, schedule.on, schedule)) is None:
+        # What a local search holds still stays so. That is far quicker, but gives no true prices.
+        pinned = self.clusters.units.pinned
+        if (exact := dispatch(replace(search.rules, pinned=pinned), schedule.on, schedule)) is None:
             return schedule
-        search.offer(*exact)
+        search.offer(exact[0], exact[1] if np.isnan(pinned).all() else None)
         return schedule if rules.curved_fuel.quad.any() else exact[0]
 
     def wastes(self, values: Floats) -> bool:
