@@ -90,6 +90,7 @@ def test_no_layer_imports_a_later_one(layer):
     [
         ("import ucxl.cli; ucxl.cli.main([])", {"numpy", "rich"}),
         ("import ucxl.functions, ucxl.api", {"pandas", "scipy", "highspy", "numba", "openpyxl", "xlwings"}),
+        ("import ucxl.solving", {"ucxl.explain", "ucxl.horizons"}),
     ],
 )
 def test_heavy_libraries_wait_until_they_are_used(code, unwanted):

@@ -207,7 +207,7 @@ def test_five_days_in_odd_windows_cost_little_more_than_in_one_solve():
 
 
 def test_random_horizons_with_every_feature_join_into_legal_schedules(monkeypatch):
-    monkeypatch.setattr("ucxl.solving.explained", lambda result, *_: result)  # it takes longer than the solves
+    monkeypatch.setattr("ucxl.explain.explained", lambda result, *_: result)  # it takes longer than the solves
     joined = 0
     for seed in range(20):
         rng, problem = np.random.default_rng(seed), repeated(random_problem(seed, FEATURES), 2)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ucxl.checker.timeline import Timeline, once
 from ucxl.checker.tolerances import ROUNDING_MW, may_be_rounded
-from ucxl.checker.violations import Breaches, figure, period_name
+from ucxl.checker.violations import Breaches, figure, period_label, period_name
 from ucxl.model import IN_EVERY_PERIOD, LIMIT_MEASURES, Floats, Ints, Limit, Problem
 
 COUNTS = ("starts", "hours_on", "units_on")
@@ -102,7 +102,7 @@ def limits_kept(line: Timeline) -> Breaches:
         for k in missed_spans(line, limit) if limit.penalty is None else ():
             used, first, last = use.by_span[k], int(use.first[k]), int(use.last[k])
             side, bound = ("above its max", use.upper[k]) if used > use.upper[k] else ("below its min", use.lower[k])
-            since = f" since p{period_name(line.problem, first)[1:]}" if first < last else ""
+            since = f" since period {period_label(line.problem, first)}" if first < last else ""
             counted = f"the limit {limit.name} counts {amount(limit, used)}{since}"
             yield "limit", last, limit.name, f"{counted}, {side} of {amount(limit, bound)}"
 

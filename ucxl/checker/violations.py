@@ -41,7 +41,7 @@ def periods(broken: Bools) -> list[int]:
     return np.flatnonzero(broken).tolist()
 
 
-def period_name(problem: Problem, period: int) -> str:
+def period_label(problem: Problem, period: int) -> str:
     label = problem.periods[period]
     if isinstance(label, datetime):
         label = f"{label:%Y-%m-%d %H:%M}"
@@ -49,7 +49,11 @@ def period_name(problem: Problem, period: int) -> str:
         label = f"{label:%H:%M}"
     elif isinstance(label, float):
         label = f"{label:.10g}"
-    return f"Period {period + 1 if label is None else label}"
+    return str(period + 1 if label is None else label)
+
+
+def period_name(problem: Problem, period: int) -> str:
+    return f"Period {period_label(problem, period)}"
 
 
 def figure(value: float, unit: str = "MW") -> str:

@@ -6,7 +6,8 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ucxl.explain.words import exact, joined, label, periods_text
+from ucxl.checker.violations import period_label
+from ucxl.explain.words import exact, joined, periods_text
 from ucxl.model import FREE, Floats, Ints, Problem
 from ucxl.solvers.system import Coupling, FinalLevel, LimitRows, Rating
 
@@ -73,7 +74,7 @@ def amounts_by_period(problem: Problem, by: Floats, first: Ints, last: Ints, mea
         when = periods_text(problem, range(first[spell[0]], last[spell[-1]] + 1))
         parts.append(f"{exact(abs(by[spell[0]]))} {measure} in {when}")
     if len(rest):
-        later = f"{len(rest):,} more periods from {label(problem, first[rest[0]])}"
+        later = f"{len(rest):,} more periods from {period_label(problem, first[rest[0]])}"
         parts.append(f"up to {exact(np.abs(by[rest]).max())} {measure} in {later}")
     return joined(parts)
 

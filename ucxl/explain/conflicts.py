@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from ucxl.checker.violations import period_label
 from ucxl.explain.changes import Blanks, Change, UnitValue, applied
 from ucxl.explain.elastic import Elastic
 from ucxl.explain.levers import loosenings, mildest
-from ucxl.explain.words import amount, label, periods_text
+from ucxl.explain.words import amount, periods_text
 from ucxl.model import FORCED_ON, Problem
 from ucxl.solvers.reach import Reach
 from ucxl.solvers.rules import Rules
@@ -77,7 +78,8 @@ def conflict_sentence(problem: Problem, unit: int) -> str:
     if (t := forced.clash) is None:
         when = periods_text(problem, np.flatnonzero(forced.on))
         return f"{name} has to be on in {when}, but no run that covers that keeps its minimum times and limits."
-    return f"{name} has to be on in period {label(problem, t)}, as {forced.on_because(t)}, but {forced.off_because(t)}."
+    both = f"as {forced.on_because(t)}, but {forced.off_because(t)}"
+    return f"{name} has to be on in period {period_label(problem, t)}, {both}."
 
 
 def conflicting(problem: Problem, elastic: Elastic, units: list[int]) -> list[int]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ucxl.explain.words import amount, first_few, joined, label, money, periods_text
+from ucxl.checker.violations import period_label
+from ucxl.explain.words import amount, first_few, joined, money, periods_text
 from ucxl.model import MARKETS, RESERVE, UNSERVED, Bools, Costs, Problem, Schedule
 from ucxl.solvers.rules import whole_periods
 
@@ -98,7 +99,7 @@ def own_minimum_time(problem: Problem, on: Bools, unit: int, period: int) -> Ite
     if chosen and 0 < period - first < whole_periods(np.array(hours), problem):
         event, time = ("started", "up") if on[period] else ("stopped", "down")
         minimum = f"its minimum {time} time of {amount(hours, 'h')}"
-        yield f"It {event} in period {label(problem, first)}, and is still within {minimum}."
+        yield f"It {event} in period {period_label(problem, first)}, and is still within {minimum}."
 
 
 def cost_split(before: Costs, after: Costs) -> Iterator[str]:

@@ -8,7 +8,8 @@ from typing import Self
 
 import numpy as np
 
-from ucxl.explain.words import amount, capital, clipped, first_few, joined, label, periods_text
+from ucxl.checker.violations import period_label
+from ucxl.explain.words import amount, capital, clipped, first_few, joined, periods_text
 from ucxl.model import ENERGY, RESERVE, Problem
 from ucxl.model.reasons import CELL_LENGTH
 from ucxl.solvers.system import AT_LEAST, Coupling, HeldReserve, LimitRows, Requirement
@@ -197,7 +198,7 @@ class Failure:
             parts.append(f"{amount(sum(c.mw for c in causes))} by {_RULE_WORDS.get(rule, rule)} ({names})")
         parts += own if len(own) <= _MOST_LISTED else [*own[:_MOST_LISTED], f"{len(own) - _MOST_LISTED:,} more"]
         held = "Also" if not by_rule else "Kept running" if self.too_much else "Held back"
-        return f"{held} in period {label(problem, self.period)}: {'; '.join(parts)}."
+        return f"{held} in period {period_label(problem, self.period)}: {'; '.join(parts)}."
 
     def _phrase(self, problem: Problem, cause: Cause) -> str:
         phrases = _HELD_UP if self.too_much else _HELD_DOWN

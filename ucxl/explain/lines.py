@@ -7,9 +7,10 @@ import numpy as np
 
 from ucxl.checker.network.flows import NO_TRIP
 from ucxl.checker.network.rules import Overload, line_overloads
+from ucxl.checker.violations import period_label
 from ucxl.explain.changes import Change, amounts_by_period
 from ucxl.explain.failures import LINE, OPEN_LINE, Cause
-from ucxl.explain.words import amount, exact, joined, label, periods_text
+from ucxl.explain.words import amount, exact, joined, periods_text
 from ucxl.model import Bools, Floats, Network, Problem, Schedule
 
 _MOST_BUSES = 4
@@ -44,7 +45,7 @@ def lines_across(problem: Problem, t: int, inside: Bools, inward: bool) -> list[
 
 def overload_sentence(problem: Problem, over: Overload) -> str:
     cause = line_cause(problem, over.period, over.line, over.trip, over.flow > over.bound)
-    carries = f"would have to carry {amount(abs(over.flow))} in period {label(problem, over.period)}"
+    carries = f"would have to carry {amount(abs(over.flow))} in period {period_label(problem, over.period)}"
     return f"{cause.name} {cause.phrase}, but {carries}, even with less demand."
 
 

@@ -4,13 +4,14 @@ import threading
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
+from ucxl.checker.violations import period_label
 from ucxl.explain.binding import system_sentences
 from ucxl.explain.conflicts import Forced
 from ucxl.explain.contrast import Contrast, cost_split, own_minimum_time
 from ucxl.explain.failures import Failure
 from ucxl.explain.infeasibility import diagnose
 from ucxl.explain.trial import Trial
-from ucxl.explain.words import clipped, label, money, periods_text
+from ucxl.explain.words import clipped, money, periods_text
 from ucxl.model import InputError, Result
 from ucxl.solvers.clock import Clock
 from ucxl.solvers.search import HALF_A_CENT
@@ -39,7 +40,7 @@ def why(result: Result, unit: int, period: int, *, cancel: threading.Event | Non
     if not (0 <= period < problem.shape[0] and 0 <= unit < problem.shape[1]):
         raise InputError(f"There are only {problem.shape[1]:,} units and {problem.shape[0]:,} periods.")
     is_on, forced = bool(schedule.on[period, unit]), Forced(problem, unit)
-    opening = f"{problem.fleet.names[unit]} is {'on' if is_on else 'off'} in period {label(problem, period)}"
+    opening = f"{problem.fleet.names[unit]} is {'on' if is_on else 'off'} in period {period_label(problem, period)}"
     if (forced.on if is_on else forced.off)[period]:
         answer = Why(is_on, [f"{opening} because {(forced.on_because if is_on else forced.off_because)(period)}."])
     else:
@@ -84,7 +85,7 @@ class _Question:
             sentences = [f"{self.opening} because no schedule can have it {self.opposite}.", *self._own_rules(other)]
             return Why(self.is_on, sentences, interrupted=found.interrupted)
         failure = next((each for each in found.failures if each.period == period), found.failures[0])
-        when = "" if failure.period == period else f" in period {label(problem, failure.period)}"
+        when = "" if failure.period == period else f" in period {period_label(problem, failure.period)}"
         reason = self._reason(failure, when)
         # The status that puts the question is not one of the user's rules.
         asked = failure.period == period
@@ -113,7 +114,7 @@ class _Question:
     def _own_rules(self, other: Result) -> Iterator[str]:
         forced = Forced(other.problem, self.trial.unit)
         if (t := forced.clash) is not None:
-            both = f"it would have to be on in period {label(other.problem, t)}, as {forced.on_because(t)}"
+            both = f"it would have to be on in period {period_label(other.problem, t)}, as {forced.on_because(t)}"
             yield f"With it {self.opposite}, {both}, but {forced.off_because(t)}."
 
     def _priced(self, same: Result, other: Result) -> Why:

@@ -36,13 +36,9 @@ class UnitState:
             return "ramp_down"
         if not rules.gives_reserve[unit]:
             return "no_reserve"
-        return (
-            "largest_unit"
-            if rules.problem.reserve_largest_unit
-            else "no_reserve"
-            if rules.system.is_plain
-            else "system"
-        )
+        if rules.problem.reserve_largest_unit:
+            return "largest_unit"
+        return "no_reserve" if rules.system.is_plain else "system"
 
     def held_up(self) -> str:
         """Why the output is no lower."""

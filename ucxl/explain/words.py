@@ -4,14 +4,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ucxl.checker.violations import figure, period_name
+from ucxl.checker.violations import figure, period_label
 from ucxl.model import Problem
 
 _MOST_SPELLS = 6
-
-
-def label(problem: Problem, period: int) -> str:
-    return period_name(problem, period).removeprefix("Period ")
 
 
 def periods_text(problem: Problem, periods: Iterable[int]) -> str:
@@ -20,7 +16,7 @@ def periods_text(problem: Problem, periods: Iterable[int]) -> str:
     spells = np.split(chosen, np.flatnonzero(np.diff(chosen) > 1) + 1)
     parts = []
     for spell in spells[:_MOST_SPELLS]:
-        ends = [label(problem, period) for period in sorted({spell[0], spell[-1]})]
+        ends = [period_label(problem, period) for period in sorted({spell[0], spell[-1]})]
         parts += [" to ".join(ends)] if len(spell) > 2 else ends
     if rest := sum(map(len, spells[_MOST_SPELLS:])):
         parts.append(f"{rest:,} more")

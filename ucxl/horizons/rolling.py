@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from ucxl.checker.violations import period_name
+from ucxl.checker.violations import period_label
 from ucxl.horizons.joining import Joined
 from ucxl.horizons.spans import span, whatever_came_before
 from ucxl.horizons.windows import Window, plan_windows, solve_in_turn
@@ -127,7 +127,7 @@ class _Run:
     def _failed(self, window: Window, result: Result) -> Result:
         """A window with no schedule proves the horizon infeasible only if earlier windows are not to blame."""
         problem = self._problem
-        first, last = (period_name(problem, t).removeprefix("Period ") for t in (window.first, window.last - 1))
+        first, last = (period_label(problem, t) for t in (window.first, window.last - 1))
         failed = f"Window {self._number:,} of {len(self._windows):,} (periods {first} to {last}) failed"
         status, is_whole = result.status, False
         if status == "infeasible":

@@ -7,7 +7,7 @@ from ucxl.model.errors import Declined, Fault, InputError
 from ucxl.model.fleet import Fleet, Storage
 from ucxl.model.limits import IN_EVERY_PERIOD, LIMIT_MEASURES, SUMMED_OVER_TIME, Limit
 from ucxl.model.markets import Markets
-from ucxl.model.network import Lines, Network
+from ucxl.model.network import Lines, Network, load_shares
 from ucxl.model.periods import BY_PERIOD, arrays_by_period, cut_periods, join_periods
 from ucxl.model.problem import (
     BUSES,
@@ -84,5 +84,6 @@ __all__ = [
     "column_letters",
     "cut_periods",
     "join_periods",
+    "load_shares",
     "relative_gap",
 ]

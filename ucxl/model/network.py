@@ -52,3 +52,9 @@ class Network:
     unit_bus: Ints
     storage_bus: Ints
     market_bus: Ints
+
+
+def load_shares(load: Floats) -> Floats:
+    """By period, each bus's share of the positive load. Where there is none, the shares are equal."""
+    drawn = np.where((load > 0).any(axis=1, keepdims=True), np.maximum(load, 0), 1)
+    return drawn / drawn.sum(axis=1, keepdims=True)

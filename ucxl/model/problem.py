@@ -13,7 +13,7 @@ from ucxl.model.costs import Curves
 from ucxl.model.fleet import Fleet, Storage
 from ucxl.model.limits import Limit
 from ucxl.model.markets import Markets
-from ucxl.model.network import Network
+from ucxl.model.network import Network, load_shares
 from ucxl.model.periods import BY_PERIOD
 from ucxl.model.reserves import ReserveProduct
 
@@ -101,7 +101,7 @@ class Problem:
 
     @property
     def resources(self) -> dict[str, tuple[str, ...]]:
-        """By label, the names of all but units that gives or takes power."""
+        """By label, the names of each resource's members: whatever gives or takes power and is not a unit."""
         names = {STORAGE: self.storage.names, MARKETS: () if self.markets is None else self.markets.names}
         names[UNSERVED] = () if self.unserved_cost is None else (UNSERVED,)
         return {label: members for label, members in names.items() if members}
@@ -112,8 +112,7 @@ class Problem:
         if self.network is None:
             return self.demand[:, None]
         load = self.network.load
-        drawn = np.where((load > 0).any(axis=1, keepdims=True), np.maximum(load, 0), 1)
-        return load + (self.demand - load.sum(axis=1))[:, None] * drawn / drawn.sum(axis=1, keepdims=True)
+        return load + (self.demand - load.sum(axis=1))[:, None] * load_shares(load)
 
     @cached_property
     def ample_mw(self) -> float:

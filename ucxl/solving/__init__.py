@@ -4,7 +4,6 @@ import threading
 from collections.abc import Callable
 from dataclasses import replace
 
-from ucxl.explain import explained
 from ucxl.model import Bools, Problem, Result, Schedule
 from ucxl.solvers.clock import Clock
 from ucxl.solvers.conclude import conclude
@@ -55,6 +54,8 @@ def _solve_whole(
         cancelled = supervise(engine(problem.settings.method), search, progress, cancel)
     result = replace(conclude(search, cancelled), interrupted=cancelled)
     if result.schedule is None and not cancelled:
+        from ucxl.explain import explained
+
         return explained(result, search, progress, cancel)
     return result
 

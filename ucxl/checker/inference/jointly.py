@@ -87,7 +87,7 @@ def saving(idle: IdleUnits, of_start: Callable[[Floats], Floats], lag: int) -> F
 
 
 def add_matches(model: Programme, idle: IdleUnits, on: Ints, start: Ints, stop: Ints, exact: bool) -> dict[int, Ints]:
-    """A start matched with an earlier stop earns back its saving (Knueven, Ostrowski and Watson, 2018).
+    """A start matched with an earlier stop earns back its saving (Knueven, Ostrowski and Watson, 2020).
 
     Where a colder start could be the better one, as under a minimum on fuel, the true match is forced.
     """

@@ -88,11 +88,7 @@ def _reserves(
     for price, each in whole.by_price():
         reserve = rules.system.reserve
         # Only the spinning reserve follows the largest unit that is on. Others cover the largest that may be.
-        lost = [
-            0 * rules.lower if member is reserve else rules.contingency_mw * rules.may_on for member in each.members
-        ]
-        required = np.array([member.required(mw) for member, mw in zip(each.members, lost, strict=True)])
-        need = np.where(np.isfinite(required).any(axis=0), np.maximum(required, 0).sum(axis=0), -np.inf)
+        need = each.need(rules.contingency_mw * rules.may_on, as_stated=reserve)
         need -= each.offline_mw.sum(axis=1)
         for _, outline in outlined:
             held = [outline.held[member.label] for member in each.members if member.label in outline.held]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ucxl.checker.violations import period_label
 from ucxl.model import Bools, Floats
 from ucxl.solvers.dispatch import dispatch_nearest
 from ucxl.solvers.dispatch.limits import output_limits, reserve_required, unit_reserve
@@ -118,7 +119,7 @@ class _Repair:
         problem, faults = self.rules.problem, self.faults()
         t = int(faults.any(axis=0).argmax())
         fault = _FAULTS[-1 if self.more_top[t] or self.less_lower[t] else int(faults[:, t].argmax())]
-        where = f"in period {problem.periods[t]}, {fault}"
+        where = f"in period {period_label(problem, t)}, {fault}"
         why = where if faults.any() else "its units cannot keep their own rules"
         found_none = f"The method {problem.settings.method} found no schedule{' as published' * as_published}"
         return f"{found_none}: {why}, and no repair helped. Try the method auto."

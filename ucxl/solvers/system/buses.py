@@ -5,7 +5,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ucxl.model import Bools, Floats, Ints, Problem
+from ucxl.model import Bools, Floats, Ints, Problem, load_shares
 from ucxl.solvers.system.coupling import Coupling, Requirement
 from ucxl.solvers.system.quantities import UnitLimits
 from ucxl.solvers.system.resource import Resource
@@ -39,9 +39,8 @@ class IslandBalance(BusCoupling):
 
     def moved(self, problem: Problem, by: Floats) -> Problem:
         assert problem.network is not None
-        load, inside = problem.bus_demand, self.factors > 0
-        drawn = np.where((load[:, inside] > 0).any(axis=1, keepdims=True), np.maximum(load, 0), 1) * inside
-        load = load + by[:, None] * drawn / drawn.sum(axis=1, keepdims=True)
+        load, inside = problem.bus_demand.copy(), self.factors > 0
+        load[:, inside] += by[:, None] * load_shares(load[:, inside])
         return replace(problem, demand=problem.demand + by, network=replace(problem.network, load=load))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from ucxl.model import FORCED_OFF, FORCED_ON, Floats, Limit, Problem
 
 _HALVINGS = 24
-_DEAREST = 1e6  # times the dearest MWh: the price of a limit at its tightest
+_HIGHEST_PRICE = 1e6  # times the most expensive MWh: the price of a limit at its tightest
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,8 +27,8 @@ class Shares:
             return cls(none, none, none + np.inf)
         order, span, count = _MeritOrder(problem, per_mw), limit.span, len(limit.lower)
         wanted = np.bincount(span, order.use(np.zeros(len(span))), count).clip(limit.lower, limit.upper)
-        scale = order.dearest / np.abs(per_mw).max()
-        low, high = (np.full(count, sign * np.arcsinh(_DEAREST * 1e3)) for sign in (-1, 1))
+        scale = order.highest_cost / np.abs(per_mw).max()
+        low, high = (np.full(count, sign * np.arcsinh(_HIGHEST_PRICE * 1e3)) for sign in (-1, 1))
 
         def use(level: Floats) -> Floats:
             return order.use(scale * 1e-3 * np.sinh(level)[span])
@@ -74,7 +74,7 @@ class _MeritOrder:
             self._demand += sell.sum()
         self._rates, self._rooms, self._fixed = np.hstack(rates), np.hstack(rooms), least @ per_mw
         self._weights = np.pad(per_mw, (0, self._rates.shape[1] - len(per_mw)))
-        self.dearest = float(np.abs(self._rates).max(initial=1))
+        self.highest_cost = float(np.abs(self._rates).max(initial=1))
 
     def use(self, price: Floats) -> Floats:
         """By period, with this price on each one of the limit's quantity."""

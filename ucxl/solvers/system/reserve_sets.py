@@ -35,9 +35,11 @@ class ReserveSet:
     def offline_mw(self) -> Floats:
         return reduce(np.maximum, (each.offline_mw for each in self.members))
 
-    def need(self, contingency_mw: Floats) -> Floats:
-        """Negative infinity where no member asks for anything."""
-        required = np.array([each.required(contingency_mw) for each in self.members])
+    def need(self, contingency_mw: Floats, as_stated: Coupling | None = None) -> Floats:
+        """Negative infinity where no member asks for anything. The member `as_stated` ignores the largest unit."""
+        required = np.array(
+            [each.lower if each is as_stated else each.required(contingency_mw) for each in self.members]
+        )
         return np.where(np.isfinite(required).any(axis=0), np.maximum(required, 0).sum(axis=0), -np.inf)
 
     def by_price(self) -> list[tuple[float, "ReserveSet"]]:

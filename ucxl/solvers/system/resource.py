@@ -22,9 +22,8 @@ class Flows:
     gives: Expression
     takes: Expression
     taking: Expression | None = None  # whole numbers: 1 where it may take and 0 where it may give, if never both
-    one_way: Bools | bool = (
-        False  # by member: whether doing both at once could pay. If not, an LP's doing so is harmless.
-    )
+    # By member: whether doing both at once could pay. If not, an LP's doing so is harmless.
+    one_way: Bools | bool = False
     awards: Mapping[str, Expression] = field(default_factory=dict)  # by reserve
     controls: Mapping[str, Expression] = field(default_factory=dict)  # for the schedule
 

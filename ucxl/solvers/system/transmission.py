@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
-from ucxl.model import BUSES, ENERGY, LINES, Bools, Floats, Ints, Network, Prices, Problem
+from ucxl.model import BUSES, ENERGY, LINES, Bools, Floats, Ints, Network, Prices, Problem, load_shares
 from ucxl.solvers.system.buses import NO_TRIP, BusCoupling, FlowLimit, IslandBalance
 from ucxl.solvers.system.coupling import Coupling
 from ucxl.solvers.system.resource import Resource, placed
@@ -80,8 +80,7 @@ class Transmission:
         lines[:, links] = np.where(is_open, 0, np.abs(buses[:, ends.to_bus[links]] - buses[:, ends.from_bus[links]]))
         if self.problem.unserved_cost is not None:  # one more MWh can always go unserved
             buses = np.where(demand >= 0, np.minimum(buses, self.problem.unserved_cost), buses)
-        load = np.where((demand > 0).any(axis=1, keepdims=True), np.maximum(demand, 0), 1)
-        return Prices(by_label | {ENERGY: (buses * load).sum(axis=1) / load.sum(axis=1), BUSES: buses, LINES: lines})
+        return Prices(by_label | {ENERGY: (buses * load_shares(demand)).sum(axis=1), BUSES: buses, LINES: lines})
 
     @cached_property
     def _topologies(self) -> list[tuple["Topology", Bools]]:
