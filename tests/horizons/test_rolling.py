@@ -9,8 +9,9 @@ from tests.brute_force import FEATURES, random_problem
 from tests.parts import limit, network
 from tests.systems import case
 from ucxl.checker import check_schedule, state_of_charge
+from ucxl.explain.trial import Trial
 from ucxl.horizons import solve_in_windows
-from ucxl.horizons.spans import State, span
+from ucxl.horizons.spans import State, span, whatever_came_before
 from ucxl.model import (
     FORCED_OFF,
     FORCED_ON,
@@ -304,3 +305,37 @@ def test_a_window_may_leave_a_minimum_on_curved_fuel_to_later_ones():
     problem = Problem.of(fleet([1, 50], heat=Curves.polynomial([0, 0], [0, 10], [0, 0.01])), [100] * 6)
     problem = replace(problem, limits=(limit(problem, "fuel", [1], lower=3000),))
     assert solve(span(problem, 0, 2)).total_cost == pytest.approx(200)
+
+
+def capturing(demand, status):
+    """Under a cap of no CO2 at all, the first unit emits a tonne for each MWh and the second takes one out."""
+    problem = Problem.of(fleet([10, 50], co2_per_mwh=[1, -1]), demand, status=status)
+    return replace(problem, limits=(limit(problem, "co2", upper=0),))
+
+
+def test_a_window_may_pass_a_co2_cap_that_later_capture_makes_good():
+    problem = capturing([50] * 4, [[FREE, FORCED_OFF]] * 2 + [[FREE, FREE]] * 2)
+    assert rolled(problem, 2).total_cost == pytest.approx(100 * 10 + 100 * 50)
+
+
+def test_a_window_that_lives_on_earlier_capture_is_not_infeasible_by_itself():
+    problem = capturing([50] * 4, [[FREE, FREE]] * 2 + [[FREE, FORCED_OFF]] * 2)
+    assert solve(whatever_came_before(problem, 2, 4)).status == "optimal"
+    assert rolled(problem, 2).total_cost == pytest.approx(100 * 50 + 100 * 10)
+
+
+def cyclic(demand):
+    return Problem.of(fleet([10]), demand, storage=Storage.of(("Store",), 30, 40, cyclic=True))
+
+
+def test_a_cyclic_unit_that_windows_begin_empty_does_not_prove_the_problem_infeasible():
+    problem = cyclic([120, 50, 50, 50])
+    result = solve(windowed(problem, 2))
+    assert (solve(problem).status, result.status) == ("optimal", "no_solution")
+    assert "change initial_mwh" in result.notes[-1]
+    assert solve(windowed(cyclic([125, 125, 50, 50]), 2)).status == "infeasible"
+
+
+def test_why_asks_of_the_whole_horizon_where_one_window_covered_it():
+    result = solve(windowed(cyclic([120] + [50] * 59), 60))
+    assert Trial.of(result, result.schedule, 0, 0).shown is result

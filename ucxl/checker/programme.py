@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ucxl.model import Floats, Ints
+from ucxl.model import Floats, InputError, Ints
 
 Term = tuple[ArrayLike, Ints]  # coefficients, and the variables that they multiply
 ABSENT = -1  # stands for a variable before period 1 or after the last
@@ -51,7 +51,8 @@ class Programme:
         values = self._solve(columns, np.inf)
         if values is None:  # presolve can misjudge a programme with no room to spare
             values = self._solve(columns, np.inf, presolve=False)
-        assert values is not None
+        if values is None:
+            raise InputError("The schedule cannot be checked, as a figure in it or in the problem is far too large.")
         return values
 
     def _solve(self, columns: Floats, seconds: float, presolve: bool = True) -> Floats | None:

@@ -12,6 +12,7 @@ from ucxl.explain.failures import Failure
 from ucxl.explain.infeasibility import diagnose
 from ucxl.explain.trial import Trial
 from ucxl.explain.words import clipped, money, periods_text
+from ucxl.horizons.windows import is_solved_whole
 from ucxl.model import InputError, Result
 from ucxl.solvers.clock import Clock
 from ucxl.solvers.search import HALF_A_CENT
@@ -44,7 +45,7 @@ def why(result: Result, unit: int, period: int, *, cancel: threading.Event | Non
     if (forced.on if is_on else forced.off)[period]:
         answer = Why(is_on, [f"{opening} because {(forced.on_because if is_on else forced.off_because)(period)}."])
     else:
-        seconds = min(problem.settings.time_limit, max(_SECONDS, 2 * result.seconds * (not problem.settings.window)))
+        seconds = min(problem.settings.time_limit, max(_SECONDS, 2 * result.seconds * is_solved_whole(problem)))
         answer = _Question(Trial.of(result, schedule, unit, period), is_on, opening, seconds, cancel).answer()
         answer.sentences[1:1] = own_minimum_time(problem, schedule.on[:, unit], unit, period)
     return replace(answer, sentences=[clipped(sentence, _CELL_LENGTH) for sentence in answer.sentences])

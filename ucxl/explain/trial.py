@@ -8,6 +8,7 @@ import numpy as np
 
 from ucxl.checker import check_schedule
 from ucxl.horizons.spans import State, span
+from ucxl.horizons.windows import is_solved_whole
 from ucxl.model import FORCED_OFF, FORCED_ON, Problem, Result, Schedule, cut_periods
 from ucxl.solvers.conclude import conclude
 from ucxl.solvers.milp.clusters import Clusters
@@ -39,7 +40,7 @@ class Trial:
         around = np.array([max(_SPAN_HOURS, fleet.min_up[unit] + fleet.min_down[unit])])
         reach = int(whole_periods(around, problem)[0])
         first, last = max(period - reach, 0), min(period + reach + 1, periods)
-        if problem.settings.window is None or last - first == periods:
+        if is_solved_whole(problem) or last - first == periods:
             return cls(result, unit, period)
         return cls(_part(result, schedule, first, last), unit, period - first, range(last - first))
 

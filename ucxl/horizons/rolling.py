@@ -11,7 +11,7 @@ import numpy as np
 from ucxl.checker.violations import period_label
 from ucxl.horizons.joining import Joined
 from ucxl.horizons.spans import span, whatever_came_before
-from ucxl.horizons.windows import Window, plan_windows, solve_in_turn
+from ucxl.horizons.windows import Window, is_solved_whole, plan_windows, solve_in_turn
 from ucxl.model import Problem, Reasons, Result, Schedule, Status
 from ucxl.solvers.clock import COMPILER, Clock
 from ucxl.solvers.interrupts import ctrl_c_cancels
@@ -47,15 +47,19 @@ def solve_in_windows(
 
     `solve(problem, progress=, cancel=)` solves one window, whose settings have no `window`.
     """
-    settings, periods = problem.settings, len(problem.demand)
-    if settings.window is None or settings.window >= periods * problem.period_hours:
-        whole = replace(problem, settings=replace(settings, window=None))
+    whole = replace(problem, settings=replace(problem.settings, window=None))
+    if is_solved_whole(problem):
         return replace(solve(whole, progress=progress, cancel=cancel), problem=problem)
-    if problem.storage.cyclic.any():
+    if is_cyclic := problem.storage.cyclic.any():
         note = "In windows, a cyclic storage unit begins at its initial_mwh, and ends with at least as much."
         problem = replace(pinned(problem), notes=(*problem.notes, note))
     with ctrl_c_cancels(cancel) as event:
-        return replace(_Run(problem, solve, progress, event).result(), interrupted=event.is_set())
+        run = _Run(problem, solve, progress, event)
+        result = run.result()
+        if is_cyclic and result.status == "infeasible" and not run.proves_infeasible(whole):
+            advice = "A cyclic storage unit may need to begin at another level: change initial_mwh, or clear window."
+            result = replace(result, status="no_solution", notes=(*result.notes, advice))
+        return replace(result, interrupted=event.is_set())
 
 
 class _Run:
@@ -79,6 +83,11 @@ class _Run:
             "as much of the limits and of stored energy as a rough schedule of the whole horizon does."
         )
         return second if second.schedule is None else replace(second, notes=(*second.notes, note))
+
+    def proves_infeasible(self, problem: Problem) -> bool:
+        if QuickTests.of(problem).failed:
+            return True
+        return problem.available.size <= _MOST_AT_ONCE and self._solve(_any_schedule(problem)).status == "infeasible"
 
     @cached_property
     def _has_state(self) -> bool:

@@ -28,6 +28,11 @@ class Window:
         return slice(self.settled - self.first)
 
 
+def is_solved_whole(problem: Problem) -> bool:
+    window = problem.settings.window
+    return window is None or window >= len(problem.demand) * problem.period_hours
+
+
 def plan_windows(problem: Problem) -> list[Window]:
     """The window that sees the horizon's end is the last: no later one would know more."""
     settings, periods = problem.settings, len(problem.demand)

@@ -152,7 +152,7 @@ class Rules:
 
     @cached_property
     def wants_more_fuel(self) -> Bools:
-        """Where a minimum counts curved fuel, which makes the problem non-convex."""
+        """Where more curved fuel helps to keep a limit, which makes the problem non-convex."""
         return self.system.asks_for_more(CURVED_FUEL)
 
     @cached_property

@@ -9,7 +9,7 @@ import numpy as np
 
 from ucxl.checker import limit_use
 from ucxl.model import IN_EVERY_PERIOD, LIMIT_MEASURES, Floats, Limit, Problem, Schedule
-from ucxl.solvers.system.coupling import AT_MOST, Coupling, Requirement
+from ucxl.solvers.system.coupling import Coupling, Requirement
 from ucxl.solvers.system.limit_shares import Shares
 from ucxl.solvers.system.quantities import CURVED_FUEL, START_FUEL, UnitLimits
 from ucxl.solvers.system.resource import Resource
@@ -46,9 +46,10 @@ class LimitRows(Coupling, CarriesState):
         return resource.selected(self.limit) * self.problem.period_hours * (self.limit.quantity == "energy")
 
     def requirements(self, balance: Coupling, limits: UnitLimits | None) -> list[Requirement]:
-        """They leave out the fuel that is not linear, which is safe only for a maximum."""
-        is_linear = not {CURVED_FUEL, START_FUEL} & self.weights.keys()
-        return [each for each in super().requirements(balance, limits) if is_linear or each.side == AT_MOST]
+        """They leave out the fuel that is not linear, which is safe only on a side that more fuel cannot help."""
+        left_out = [self.weights[name] for name in (CURVED_FUEL, START_FUEL) if name in self.weights]
+        sides = super().requirements(balance, limits)
+        return [each for each in sides if all((each.side * weight <= 0).all() for weight in left_out)]
 
     def carry(self, window: Problem, schedule: Schedule, period: int) -> Problem:
         """The window inherits what is left."""
@@ -57,16 +58,16 @@ class LimitRows(Coupling, CarriesState):
         return self._with(self._less(window, span, used), used=used)
 
     def forget_past(self, window: Problem) -> Problem:
-        return self._bounded(window, self._in(window).span[0], lower=-np.inf) if self._ties_periods else window
+        return self._opened(window, self._in(window).span[0]) if self._ties_periods else window
 
     def end_as(self, window: Problem, schedule: Schedule, period: int) -> Problem:
         span = self._in(window).span[-1]
-        whole = self._bounded(window, span, self._left(window, self.limit.lower))
+        whole = self._bounded(window, span, *self._left(window))
         return self._less(whole, span, self._use(schedule, span)[period:].sum())
 
     def leave_open(self, window: Problem, last: int) -> Problem:
         span = self.limit.span[last - 1]
-        return self._bounded(window, span, lower=-np.inf) if self.limit.span[last] == span else window
+        return self._opened(window, span) if self.limit.span[last] == span else window
 
     def targets(self, spare_mw: Floats) -> Targets:
         """Left to itself a window would use up a budget, and put off a minimum.
@@ -80,13 +81,14 @@ class LimitRows(Coupling, CarriesState):
             later = slice(last, last + int((spans[last:] == span).sum()))
             if later.stop == last:
                 return []
-            shares, lower, upper = self._shares, self._left(window, self.limit.lower), self._in(window).upper[span]
+            shares, (lower, upper) = self._shares, self._left(window)
             least, most = (shares.part(bound, inside, later) for bound in (lower, upper))
             needed, spared = lower - shares.most[later].sum(), upper - shares.least[later].sum()
             if self.limit.quantity in ("starts", "hours_on"):
                 least, most = np.floor(least + 1e-6), min(np.ceil(most - 1e-6), upper)
             needed, spared = min(needed, least), max(spared, most)
-            ways = dict.fromkeys([(least, most), (least, spared), (needed, spared), (-np.inf, upper)])
+            loosest = -np.inf, self._in(window).upper[span]
+            ways = dict.fromkeys([(least, most), (least, spared), (needed, spared), loosest])
             return [partial(self._bounded, span=span, lower=low, upper=high) for low, high in ways]
 
         return of
@@ -111,15 +113,29 @@ class LimitRows(Coupling, CarriesState):
     def _use(self, schedule: Schedule, span: int) -> Floats:
         return limit_use(self.problem, schedule)[self.label].by_period * (self.limit.span == span)
 
-    def _left(self, window: Problem, bounds: Floats) -> float:
-        """Of a stated bound, in the window's last span."""
+    @property
+    def _can_fall(self) -> bool:
+        """Whether a period can lower the total, as it does where a unit takes CO2 out of the air."""
+        fleet = self.problem.fleet
+        captures = (fleet.co2_per_mwh < 0) | (fleet.co2_per_heat < 0)
+        return self.limit.quantity == "co2" and bool((captures & self.limit.units).any())
+
+    def _opened(self, window: Problem, span: int) -> Problem:
+        """Without the bounds that the span's periods outside the window could make good."""
+        return self._bounded(window, span, -np.inf, np.inf if self._can_fall else None)
+
+    def _left(self, window: Problem) -> tuple[float, float]:
+        """Of the stated bounds, in the window's last span."""
         limit = self._in(window)
-        return float(bounds[limit.span[-1]] - limit.used * (limit.span[0] == limit.span[-1]))
+        return self._after(self.limit, limit.span[-1], limit.used * (limit.span[0] == limit.span[-1]))
 
     def _less(self, window: Problem, span: int, used: float) -> Problem:
-        limit = self._in(window)
+        return self._bounded(window, span, *self._after(self._in(window), span, used))
+
+    def _after(self, limit: Limit, span: int, used: float) -> tuple[float, float]:
+        """A maximum that is already passed leaves nothing, unless later periods can make that good."""
         most = limit.upper[span]
-        return self._bounded(window, span, limit.lower[span] - used, max(most - used, min(most, 0)))
+        return limit.lower[span] - used, most - used if self._can_fall else max(most - used, min(most, 0))
 
     def _bounded(self, window: Problem, span: int, lower: float, upper: float | None = None) -> Problem:
         limit = self._in(window)

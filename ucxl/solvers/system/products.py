@@ -10,6 +10,8 @@ from ucxl.solvers.system.coupling import Coupling, Requirement
 from ucxl.solvers.system.quantities import UnitLimits
 from ucxl.solvers.system.reserve import HeldReserve
 
+_ROUNDING = 1e-9  # minutes, which may have been stated in hours
+
 
 class Product(HeldReserve):
     """Its quantity, which has its label, is each unit's award."""
@@ -23,7 +25,7 @@ class Product(HeldReserve):
         np.multiply(ramp, minutes / 60, out=response, where=np.isfinite(ramp) & np.isfinite(minutes))
         offline = np.zeros(providers.shape)
         if product.offline and product.up:
-            in_time = fleet.start_minutes <= (minutes if np.isfinite(minutes) else OFFLINE_MINUTES)
+            in_time = fleet.start_minutes <= (minutes if np.isfinite(minutes) else OFFLINE_MINUTES) + _ROUNDING
             ready = providers & in_time & (problem.available >= fleet.pmin) & (problem.status != FORCED_OFF)
             offline = np.minimum(fleet.startup_limit, problem.available) * ready
         return cls(

@@ -9,7 +9,7 @@ import numpy as np
 
 from ucxl.model import Bools, Floats, Ints, Prices, Problem, Schedule
 from ucxl.solvers.system.balance import Balance
-from ucxl.solvers.system.coupling import Coupling, Requirement
+from ucxl.solvers.system.coupling import AT_LEAST, AT_MOST, Coupling, Requirement
 from ucxl.solvers.system.largest_unit import LargestUnitProduct, LargestUnitReserve
 from ucxl.solvers.system.limits import LimitRows
 from ucxl.solvers.system.links import Links
@@ -92,9 +92,13 @@ class System:
         return reduce(np.logical_or, counting, np.zeros((1, 1), bool))
 
     def asks_for_more(self, quantity: str) -> Bools:
-        """Where more of a quantity, whose weights are never negative, helps to reach a minimum."""
-        counting = (each for each in self.couplings if quantity in each.weights)
-        helping = (each.counts(quantity) & np.isfinite(each.lower)[each.row, None] for each in counting)
+        """Where more of a quantity helps to keep a bound: a minimum or, with a negative weight, a maximum."""
+        helping = (
+            (side * each.weights[quantity] > 0) & np.isfinite(bound)[each.row, None]
+            for each in self.couplings
+            if quantity in each.weights
+            for side, bound in ((AT_LEAST, each.lower), (AT_MOST, each.upper))
+        )
         return reduce(np.logical_or, helping, np.zeros((1, 1), bool))
 
     def take(self, units: Ints) -> Self:
