@@ -337,3 +337,20 @@ def test_a_price_at_a_bus_is_the_cost_of_one_more_mwh_there():
                 cost = brute_force(replace(held, demand=load.sum(axis=1), network=replace(held.network, load=load)))
                 assert cost is None or cost - result.total_cost >= price * mw * held.period_hours - 1e-3, (seed, bus)
     assert congested >= 4
+
+
+@pytest.mark.parametrize("method", ["auto", "milp"])
+@pytest.mark.parametrize(("most", "mw"), [(0, 50 * 5**0.5 - 50), (-30, 50 * 6.2**0.5 - 50)])
+def test_curved_fuel_that_captures_co2_counts_toward_a_cap(method, most, mw):
+    """A emits 100 - p tonnes, and B takes out 0.01 p²."""
+    units = TWO | {"heat_quad": [0, 0.01], "fuel_price": [0, 0], "co2_rate": [1, None], "co2_content": [None, -1]}
+    problem = ucxl.Problem.from_tables(units=units, demand=[100], limits=cap("co2", None, max=most))
+    result = ucxl.solve(problem, method=method)
+    assert result.status == "optimal"
+    assert result.total_cost == pytest.approx(20 * (100 - mw) + 70 * mw, rel=1e-4)
+
+
+def test_a_start_time_that_rounding_puts_past_the_response_time_is_in_time():
+    units = LUMPY | {"start_minutes": [None, 10 + 1e-12]}
+    reserves = product("50 MW", offline="yes", response_minutes=10)
+    assert ucxl.solve(ucxl.Problem.from_tables(units=units, demand=[90], reserves=reserves)).total_cost == 90 * 20

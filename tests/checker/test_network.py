@@ -141,3 +141,8 @@ def test_a_trip_is_the_same_as_opening_the_line(seed):
     found = [(fault.period, fault.unit, fault.message) for fault in check_schedule(problem, schedule).violations]
     assert [fault[:2] for fault in found] == [(t + 1, ends[line]) for t, line in np.argwhere(worst > 45.015)]
     assert [float(fault[2].split()[7]) for fault in found] == pytest.approx(worst[worst > 45.015], abs=1e-3)
+
+
+def test_output_too_large_to_route_is_bad_input():
+    with pytest.raises(InputError, match="far too large"):
+        check_schedule(*system(mw=1e30, reactance=LINK))
