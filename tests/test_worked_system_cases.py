@@ -354,3 +354,10 @@ def test_a_start_time_that_rounding_puts_past_the_response_time_is_in_time():
     units = LUMPY | {"start_minutes": [None, 10 + 1e-12]}
     reserves = product("50 MW", offline="yes", response_minutes=10)
     assert ucxl.solve(ucxl.Problem.from_tables(units=units, demand=[90], reserves=reserves)).total_cost == 90 * 20
+
+
+def test_curved_fuel_may_not_earn_more_for_its_co2_than_it_costs():
+    units = TWO | {"heat_quad": [0, 0.01], "fuel_price": [0, 2], "co2_content": [None, -0.1]}
+    ucxl.Problem.from_tables(units=units, demand=[100], settings={"co2_price": 20})
+    with pytest.raises(ucxl.InputError, match=r"F3 \(B\).*concave"):
+        ucxl.Problem.from_tables(units=units, demand=[100], settings={"co2_price": 21})

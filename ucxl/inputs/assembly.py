@@ -194,7 +194,11 @@ class Assembly:
         starts = replace(money, costs=money.costs + fuel.costs * usual[:, None])
         bends = (heat.quad > 0) | np.any(heat.kinks > 0, axis=1)
         message = "a negative fuel price would make this unit's cost curve concave. Keep it at 0 or more."
-        records.reject(bends & np.any(prices < 0, axis=0), "fuel_price", message)
+        is_negative = np.any(prices < 0, axis=0)
+        records.reject(bends & is_negative, "fuel_price", message)
+        earns = np.any(prices * factor + (self._settings.get("co2_price") or 0) * fleet.co2_per_heat < 0, axis=0)
+        message = "at this co2_price the fuel earns more than it costs, so the unit's cost curve would be concave."
+        records.reject(bends & earns & ~is_negative, "co2_content", f"{message} Use co2_rate instead.")
         return replace(fleet, cost=cost, heat=heat, start_cost=starts, start_fuel=fuel, fuel_price=usual), prices
 
     def _network(self, units: Units, lines: Lines, demand: Demand) -> Network:
