@@ -198,3 +198,34 @@ def test_tables_with_only_their_headers_change_nothing():
     problem = read(**empty)
     assert (problem.notes, problem.warnings, problem.reserves, problem.limits) == ((), (), (), ())
     assert (problem.markets, problem.network, problem.offers) == (None, None, None)
+
+
+@pytest.mark.parametrize("unit", ["m3/s", "m³/s", "cfs", "cumecs", "Mm3"])
+def test_a_volume_of_water_is_never_read_as_mw(unit):
+    header = f"Inflow ({unit})"
+    wide, long = [["period", header], [1, 5], [2, 6]], [["period", "Site", header], [1, "Lake", 5], [2, "Lake", 6]]
+    for grid, overrides in ((wide, None), (long, None), (wide, {"columns": f"{header} = Lake"})):
+        assert f'the header says "{unit}"' in faults(None, overrides, Inflows=grid, **store())[0]
+
+
+def test_a_price_for_a_kwh_is_never_read_as_one_for_a_mwh():
+    def prices(unit):
+        return {"Markets": MARKET, "MarketPrices": [["period", f"Price ({unit})"], [1, 5], [2, 6]]}
+
+    assert 'the header says "öre/kWh"' in faults(**prices("öre/kWh"))[0]
+    assert read(**prices("ct/kWh")).markets.prices[:, 0].tolist() == [50, 60]
+    assert read(**prices("CZK/MWh")).markets.prices[:, 0].tolist() == [5, 6]
+
+
+@pytest.mark.parametrize(
+    ("of_demand", "of_prices", "first"), [("end", "start", 1), ("start", "end", 3), ("end", "end", 2)]
+)
+def test_a_longer_table_is_cut_to_the_same_periods_whichever_end_is_stamped(of_demand, of_prices, first):
+    hours = [[datetime(2027, 1, 1, hour), hour] for hour in range(6)]
+    demand, prices = [[f"Interval {of_demand}", "demand"], *hours[2:4]], [[f"Interval {of_prices}", "Pool"], *hours]
+    assert read(Demand=demand, Markets=MARKET, MarketPrices=prices).markets.prices[:, 0].tolist() == [first, first + 1]
+
+
+def test_a_least_output_below_pmin_gets_a_note():
+    assert read(MinOutput=[["Coal"], [10], [30]]).notes == ("Where UC_MinOutput is below pmin, pmin holds: Coal.",)
+    assert read(MinOutput=[["Coal"], [0], [30]]).notes == ()

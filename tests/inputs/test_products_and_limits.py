@@ -8,6 +8,7 @@ import pytest
 import ucxl
 from tests.inputs import grids
 from tests.inputs.grids import faults
+from ucxl.inputs.scenarios import build_scenarios
 
 FLEET = [
     ["name", "pmax", "fuel", "type", "bus", "heat_rate", "fuel_price", "co2_rate", "start_minutes", "initial_hours"],
@@ -246,3 +247,63 @@ def test_a_dam_held_to_its_water():
     units = {"name": ["Dam", "Gas"], "pmax": [100, 100], "cost_linear": [1, 50]}
     limits = {"name": ["Water"], "units": ["Dam"], "quantity": ["energy"], "per": ["day"], "max": [120]}
     assert ucxl.solve(ucxl.Problem.from_tables(units, [100] * 3, limits=limits)).total_cost == pytest.approx(9120)
+
+
+def varied(figure, **cells):
+    return build_scenarios(grids.tables(Limits=limit(**cells), Scenarios=rows(**{"name": "Dry", "Cap max": figure})))[0]
+
+
+@pytest.mark.parametrize(
+    ("own", "figure", "upper", "per"),
+    [("120 MWh/day", 90, 90, "day"), ("5 GWh/week", "4 GWh", 4000, "week"), ("120 MWh", 90, 90, None)],
+)
+def test_a_scenario_keeps_the_span_of_the_figure_that_it_replaces(own, figure, upper, per):
+    (found,) = varied(figure, max=own).problem.limits
+    assert (found.upper.tolist(), found.per) == ([upper], per)
+
+
+@pytest.mark.parametrize("figure", [4, "4 per day"])
+def test_a_scenario_states_its_unit_where_the_limit_is_in_another(figure):
+    error = varied(figure, max="5 GWh/day").error
+    assert str(error) == "Scenarios!B2 (Dry): max needs its unit, as the limit is not in MWh."
+
+
+def test_a_penalty_per_gj_needs_heat_rates_with_a_unit():
+    assert "states its unit of fuel, but the heat rates do not" in fault(
+        Limits=limit(quantity="fuel", penalty="5 $/GJ")
+    )
+
+
+def test_a_type_selects_storage_units_too():
+    storage = rows(name="Lake", power_mw=10, energy_mwh=20, Type="Reservoir")
+    (found,) = read(Storage=storage, Limits=limit(units="reservoir")).limits
+    assert (found.units.tolist(), found.storage.tolist()) == ([0, 0, 0, 1], [1])
+
+
+@pytest.mark.parametrize(("cell", "share"), [(1, 0.01), (5, 0.05), (0.05, 0.05), ("0.5%", 0.005), (0.5, None)])
+@pytest.mark.parametrize("by_period", [False, True])
+def test_a_requirement_under_a_header_in_percent(cell, share, by_period):
+    given = {"Reserves": [["name", "Requirement (%)"], ["FCR", cell]]}
+    if by_period:
+        given = {"Reserves": rows(name="FCR"), "Demand": [["demand", "FCR (%)"], [50, cell], [80, cell]]}
+    if share is None:
+        assert "0.5 could be 0.5% or 50%" in faults(reader=read, **given)[0]
+    else:
+        assert read(**given).reserves[0].requirement == pytest.approx([50 * share, 80 * share])
+
+
+@pytest.mark.parametrize("name", ["aFRR-", "REGDN", "LOWERREG"])
+def test_the_markets_names_for_downward_reserve_are_known(name):
+    assert "though the name says down" in read(Reserves=product(name=name)).warnings[0]
+
+
+def test_a_product_named_as_the_reserve_column_is_not_held_twice_in_silence():
+    demand = [["demand", "Spinning reserve (MW)"], [50, 5], [80, 5]]
+    (warning,) = read(Reserves=product(name="Spinning reserve"), Demand=demand).warnings
+    assert warning.startswith("Reserves!B2 (Spinning reserve): the column Spinning reserve (MW) of UC_Demand is held")
+    problem = read(Reserves=product(name="Spinning reserve", requirement=None), Demand=demand)
+    assert (problem.reserves[0].requirement.tolist(), problem.reserve.tolist(), problem.warnings) == (
+        [5, 5],
+        [0, 0],
+        (),
+    )

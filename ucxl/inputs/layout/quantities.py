@@ -91,6 +91,8 @@ def _are_fractions(header: Header, sizes: list[float], found: Conversion) -> boo
         fractions, percentages = False, min(sizes) >= 1
     elif column.name == "standing_loss":
         fractions, percentages = False, max(sizes) >= 0.05  # no storage unit loses 5% an hour
+    elif column.name.endswith("requirement"):  # a reserve product is often 1% of the demand, and seldom a third
+        fractions, percentages = max(sizes) <= 0.3, max(sizes) >= 1 and min(sizes) > 0.3
     elif by_minute:
         fractions, percentages = max(sizes) <= 0.2, max(sizes) >= 1
     else:

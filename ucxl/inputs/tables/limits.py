@@ -27,6 +27,7 @@ from ucxl.model import IN_EVERY_PERIOD, LIMIT_MEASURES, Bools, Ints, Limit, Prob
 _PER_SPAN = re.compile(r"(.*?) ?(?:/ ?|\bper |\ba )(day|d|week|wk)", re.IGNORECASE)
 _WHOLE = ("horizon", "thehorizon", "total", "all", "whole")
 _EVERY_PERIOD = ("period", "everyperiod", "eachperiod", "hour", "hourly", "always")
+_ONE_SIDED_FUEL = "states its unit of fuel, but the heat rates do not. State it in both, or in neither"
 _COUNTED = re.compile(r"(?:.*(?:/|per ))?(?:starts?|units?)", re.IGNORECASE)
 
 
@@ -83,7 +84,7 @@ class _Row:
         if not self.quantity or records.faults_of(self.record):
             return None
         self.per, before = records.values("per")[self.record], len(faults)
-        lower, upper, penalty = self._bound("min", -np.inf), self._bound("max", np.inf), self._penalty()
+        (lower, upper), penalty = self._bounds(), self._penalty()
         if len(faults) == before:
             self._check_bounds(lower, upper, chosen, is_hard=penalty is None)
             self._check_members(chosen)
@@ -104,10 +105,21 @@ class _Row:
         else:
             self.records.fault(self.record, column, message)
 
-    def _bound(self, column: str, blank: float) -> float:
-        stated = self.variation.bounds.get(f"{self.name} {column}", self.records.values(column)[self.record])
-        if stated is None:
-            return blank
+    def _bounds(self) -> tuple[float, float]:
+        """A scenario's figure replaces the row's own, for the same span."""
+        own = {side: cell for side in ("min", "max") if (cell := self.records.values(side)[self.record]) is not None}
+        bounds = {"min": -np.inf, "max": np.inf} | {side: self._bound(side, cell) for side, cell in own.items()}
+        needs_unit = self.is_converted
+        for side in bounds:
+            if (cell := self.variation.bounds.get(f"{self.name} {side}")) is not None:
+                if needs_unit and not _PER_SPAN.sub(r"\1", quantity(cell)[1]):
+                    self._fault(side, f"{side} needs its unit, as the limit is not in {LIMIT_MEASURES[self.quantity]}.")
+                else:
+                    bounds[side] = self._bound(side, cell)
+        return bounds["min"], bounds["max"]
+
+    def _bound(self, column: str, stated: float | str) -> float:
+        """NaN where it is at fault."""
         number, unit = quantity(stated)
         if found := _PER_SPAN.fullmatch(unit):
             unit, per = found[1], "day" if found[2].lower().startswith("d") else "week"
@@ -118,17 +130,21 @@ class _Row:
             return number * self._size(unit)
         except BadValue as error:
             self._fault(column, f"{column} {quoted(stated)} {error}.")
-            return blank
+            return np.nan
+
+    def _has_unstated_fuel(self, unit: str) -> bool:
+        """Whether this would be converted to MMBtu, though the heat rates could be in any unit."""
+        return self.quantity == "fuel" and not is_in(unit, "fuel") and fuel_unit(self.units.records) == "none"
 
     def _size(self, unit: str) -> float:
         """Of a stated unit, in the quantity's own."""
         own = LIMIT_MEASURES[self.quantity]
         if self.quantity == "fuel":
-            unit, of_units = of_fuel(unit) if is_like(unit, "MWh") else unit, fuel_unit(self.units.records)
-            if not unit and of_units == "other":
+            unit = of_fuel(unit) if is_like(unit, "MWh") else unit
+            if not unit and fuel_unit(self.units.records) == "other":
                 raise BadValue("needs its unit, such as GJ or MMBtu, as the heat rates are converted to MMBtu")
-            if unit and not is_in(unit, "fuel") and of_units == "none" and is_like(unit, own):
-                raise BadValue("states its unit of fuel, but the heat rates do not. State it in both, or in neither")
+            if is_like(unit, own) and self._has_unstated_fuel(unit):
+                raise BadValue(_ONE_SIDED_FUEL)
         if not unit or (measure(own) is None and _COUNTED.fullmatch(unit)):
             return 1.0
         if (given := measure(unit)) is None or not is_like(unit, own):
@@ -145,6 +161,8 @@ class _Row:
         given = measure(unit)
         forms = [f"$/{own}", *["$/MWh"] * (self.quantity == "output"), *["$/h"] * (self.quantity == "units_on")]
         if given and any(is_like(unit, form) for form in forms):
+            if self._has_unstated_fuel(unit):
+                self._fault("penalty", f"penalty {quoted(stated)} {_ONE_SIDED_FUEL}.")
             return number * given.size
         if unit and not is_like(unit, "$") and not (measure(own) is None and _COUNTED.fullmatch(unit)):
             self._fault("penalty", f"penalty {quoted(stated)} is not a price per {own}.")

@@ -1,5 +1,6 @@
 """Tables with periods down and names across."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -9,10 +10,11 @@ from typing import Any, Self
 
 import numpy as np
 
+from ucxl.inputs.cells.measures import measure
 from ucxl.inputs.cells.stamps import time_of_day
 from ucxl.inputs.cells.values import is_missing, is_number, quoted
 from ucxl.inputs.cells.values import text as cell_text
-from ucxl.inputs.columns import INFLOW, MARKET_PRICE, TIMES, ZONE, Column
+from ucxl.inputs.columns import INFLOW, MARKET_PRICE, OFFER, TIMES, ZONE, Column
 from ucxl.inputs.findings import Findings
 from ucxl.inputs.layout.grids import Layout, find_layout, trimmed
 from ucxl.inputs.layout.headers import (
@@ -27,7 +29,7 @@ from ucxl.inputs.layout.headers import (
 from ucxl.inputs.layout.leftovers import Leftover
 from ucxl.inputs.layout.mapping import ColumnMap, entry, how_to_map
 from ucxl.inputs.layout.matching import reject_spilled_rows, trace, unread
-from ucxl.inputs.layout.periods import read_periods
+from ucxl.inputs.layout.periods import read_periods, stamps_end
 from ucxl.inputs.layout.records import Records
 from ucxl.inputs.layout.reshaping import spread_series, stack_days
 from ucxl.inputs.layout.rows import data_rows
@@ -36,6 +38,9 @@ from ucxl.inputs.layout.times import find_times, without_labels
 from ucxl.inputs.tables.demand import Demand, no_demand
 from ucxl.inputs.tables.units import Units
 from ucxl.model import Floats, Place, Table
+
+# Volumes of water, and any money for a kWh.
+_OTHER_UNIT = re.compile(r"\b(?:[hkm]?m[3³](?:/\w+)?|cumecs?|cfs|cms|acre.?f\w+)(?!\w)|[^\s(\[]+ ?/ ?kwh\b", re.I)
 
 
 @dataclass(frozen=True)
@@ -159,8 +164,13 @@ class Matrix:
             return layout
         name, headers = self.across.names[0], list(layout.headers)
         self.findings.note(f"In {layout.table.sheet}, {headers[about[0]]} is read as the {self.column.name} of {name}.")
-        headers[about[0]] = f"{name} ({unit})" if (unit := stated_unit(headers[about[0]])) else name
+        headers[about[0]] = f"{name} ({unit})" if (unit := self._unit(headers[about[0]])) else name
         return replace(layout, headers=headers)
+
+    def _unit(self, header: str) -> str:
+        """The unit that a header states, even one that cannot be converted, so that it is refused and not lost."""
+        other = _OTHER_UNIT.search(header) if self.column in (INFLOW, MARKET_PRICE, OFFER) else None
+        return other[0] if other and not measure(other[0]) else stated_unit(header)
 
     def _columns(self, layout: Layout) -> list[Header]:
         return [replace(each, position=at) for at, text in enumerate(layout.headers) if (each := self._named(text))]
@@ -185,7 +195,7 @@ class Matrix:
         findings.note(
             f"{layout.table.sheet} has a row for each {self.across.noun} and time. Its figures are {value.header}."
         )
-        unit = stated_unit(self.mapping.target(value.header) or "") or stated_unit(value.header)
+        unit = stated_unit(self.mapping.target(value.header) or "") or self._unit(value.header)
         self.mapping.mark_used(value.header)
         shown = [
             f"{text} ({unit})" if unit and at >= len(times) else text for at, text in enumerate(spread.layout.headers)
@@ -199,7 +209,7 @@ class Matrix:
             for name, unit in names_and_units(each):
                 for bare in (name, without_words(name, f"{self.column.name}s?")):  # as in `North price`
                     if self.across.find(bare):
-                        return bare, unit or (stated_unit(text) if each is target else "")
+                        return bare, unit or (self._unit(text) if each is target else "")
         return "", ""
 
     def _members(self, text: str) -> list[int]:
@@ -281,6 +291,9 @@ def _positions(times: Records, named: list[Header], demand: Demand, height: int)
 def _cut_to_horizon(times: Records, own: Periods, demand: Demand) -> bool:
     """Keep the records at the demand's dates and times, if they stand in one place. Mere numbers could be any day's."""
     count, dated = len(demand.mw), [each for each in demand.periods.moments if isinstance(each[0], datetime)]
+    if {stamps_end(times), demand.stamps_end} == {True, False}:  # one table stamps ends, and the other starts
+        step = timedelta(minutes=demand.period_minutes) * (-1 if demand.stamps_end else 1)
+        dated = [[stamp + step for stamp in each] for each in dated]
     starts = {
         at
         for mine, theirs in product(own.moments, dated)

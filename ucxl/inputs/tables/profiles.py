@@ -68,7 +68,10 @@ def read_min_output(table: Table | None, units: Units, demand: Demand, mapping: 
         for period in np.flatnonzero(series.values > most + 1e-6)[:1].tolist():
             message = f"min_output {figure(series.values[period])} MW is above pmax {figure(most)} MW."
             matrix.findings.fault(message, series.cell(period), series.header.text)
-    return np.nan_to_num(matrix.across.spread(found, demand))
+    least = np.nan_to_num(matrix.across.spread(found, demand))
+    is_below = (least > 0) & (least < units.records["pmin"] - 1e-6)
+    units.note(is_below.any(axis=0), "Where UC_MinOutput is below pmin, pmin holds: {}.")
+    return least
 
 
 def within_availability(problem: Problem, units: Units) -> Problem:

@@ -49,6 +49,8 @@ class Selector:
         for kind in ("fuel", "type"):
             for labels in (units.records.texts(kind), *units.records.alike(kind, UNITS, mapping).values()):
                 self._add(kind, labels)
+            for labels in storage.alike(kind, UNITS, mapping).values() if storage is not None else ():
+                self._add(kind, labels, self._count)
         for kind, names in (("bus", buses.names), *(("zone", zones) for zones in buses.zonings.values())):
             self._add(kind, names, None)
         self._add_places(units.records, units.records.alike("bus", UNITS, mapping).values(), 0, buses)

@@ -14,9 +14,10 @@ from ucxl.inputs.formats.files import read_text
 from ucxl.inputs.formats.matpower.matrix import Matrix, number_in
 from ucxl.inputs.formats.matpower.syntax import Field, read_fields, unquoted
 from ucxl.inputs.formats.parts.assembly import Parts, assemble
-from ucxl.inputs.formats.parts.branches import islands, joined, lines_of, within_angles
+from ucxl.inputs.formats.parts.branches import joined, lines_of, within_angles
 from ucxl.inputs.formats.parts.generators import Generators, is_convex
 from ucxl.inputs.formats.parts.rows import ANY, CAPACITY, NOT_NEGATIVE, UNBOUNDED
+from ucxl.inputs.tables.network import islands
 from ucxl.model import FREE, Bools, Cell, Curves, Fleet, Floats, InputError, Ints, Lines, StartCosts
 
 _REFERENCE, _ISOLATED = 3, 4

@@ -8,10 +8,10 @@ import numpy as np
 from ucxl.inputs.build import Reading
 from ucxl.inputs.columns import MOST_UNIT_PERIODS
 from ucxl.inputs.findings import figure
-from ucxl.inputs.formats.parts.branches import islands
 from ucxl.inputs.formats.parts.generators import Generators, Supply, supply_of
 from ucxl.inputs.formats.parts.rows import Rows
 from ucxl.inputs.formats.parts.statement import Sources, reading_of
+from ucxl.inputs.tables.network import islands
 from ucxl.inputs.tables.settings import read_overrides, with_settings
 from ucxl.model import Cell, Floats, InputError, Ints, Limit, Lines, Network, Problem, ReserveProduct, Storage
 

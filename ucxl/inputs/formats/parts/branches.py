@@ -73,19 +73,3 @@ def within_angles(
     """The most MW forward and back, where the angle across a branch has a least and a most too."""
     flows = np.array([mw_per_radian * angle + shift_mw for angle in radians])
     return np.minimum(limit_mw, flows.max(axis=0)), np.minimum(limit_mw, -flows.min(axis=0))
-
-
-def islands(buses: int, from_bus: Ints, to_bus: Ints) -> Ints:
-    """For each bus, the first bus that these branches join it to."""
-    first = list(range(buses))
-
-    def root(bus: int) -> int:
-        while first[bus] != bus:
-            first[bus] = first[first[bus]]
-            bus = first[bus]
-        return bus
-
-    for ends in zip(from_bus.tolist(), to_bus.tolist(), strict=True):
-        low, high = sorted(map(root, ends))
-        first[high] = low
-    return np.array([root(bus) for bus in range(buses)], np.int64)
