@@ -229,3 +229,27 @@ def test_a_longer_table_is_cut_to_the_same_periods_whichever_end_is_stamped(of_d
 def test_a_least_output_below_pmin_gets_a_note():
     assert read(MinOutput=[["Coal"], [10], [30]]).notes == ("Where UC_MinOutput is below pmin, pmin holds: Coal.",)
     assert read(MinOutput=[["Coal"], [0], [30]]).notes == ()
+
+
+@pytest.mark.parametrize(
+    ("remark", "is_doubted"),
+    [("Inflows in m3/s", True), ("All in GWh", True), ("kW", True), ("Inflows (MW)", False), ("A 2 GW dam", False)],
+)
+def test_a_unit_in_a_title_or_in_a_column_of_its_own_is_not_lost(remark, is_doubted):
+    titled = [[remark], ["period", "Lake"], [1, 5], [2, 6]]
+    long = [["period", "Site", "Inflow", "Unit"], [1, "Lake", 5, remark], [2, "Lake", 6, remark]]
+    for grid in (titled, long):
+        warnings = read(Inflows=grid, **store()).warnings
+        assert [f'"{remark}" stands in the table' in each for each in warnings] == [True] * is_doubted
+
+
+def test_there_must_be_something_to_schedule():
+    empty = [["My storage"], ["name", "power_mw", "energy_mwh"]]
+    assert faults({"in_service": "no"}, Storage=empty) == [
+        "Units!A1: there is no unit in service, no storage unit and no market. Give at least one."
+    ]
+
+
+def test_a_header_over_the_names_gives_them_its_unit():
+    inflows = [["Inflows (GWh)"], ["period", "Lake"], [1, 5], [2, 6]]
+    assert read(Inflows=inflows, **store()).storage.inflow[:, 0].tolist() == [5000, 6000]

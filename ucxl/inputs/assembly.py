@@ -232,7 +232,11 @@ class Assembly:
         findings = self._findings
         if findings.faults:
             return
-        if not len(problem.fleet):
+        if not len(problem.fleet) and not problem.resources:
+            table = self._table(columns.UNITS)
+            message = "there is no unit in service, no storage unit and no market. Give at least one."
+            findings.fault(message, table.place(0, 0) if table else None)
+        elif not len(problem.fleet):
             self._tell_of_no_units()
         if self._markets:
             reject_endless_trade(problem, self._markets.records)

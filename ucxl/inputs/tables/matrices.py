@@ -10,9 +10,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from ucxl.inputs.cells.measures import measure
+from ucxl.inputs.cells.measures import conversion, measure
 from ucxl.inputs.cells.stamps import time_of_day
-from ucxl.inputs.cells.values import is_missing, is_number, quoted
+from ucxl.inputs.cells.values import is_missing, is_number, is_text, quoted
 from ucxl.inputs.cells.values import text as cell_text
 from ucxl.inputs.columns import INFLOW, MARKET_PRICE, OFFER, TIMES, ZONE, Column
 from ucxl.inputs.findings import Findings
@@ -39,6 +39,7 @@ from ucxl.inputs.tables.demand import Demand, no_demand
 from ucxl.inputs.tables.units import Units
 from ucxl.model import Floats, Place, Table
 
+_IN_MANY_UNITS = (INFLOW, MARKET_PRICE, OFFER)
 # Volumes of water, and any money for a kWh.
 _OTHER_UNIT = re.compile(r"\b(?:[hkm]?m[3³](?:/\w+)?|cumecs?|cfs|cms|acre.?f\w+)(?!\w)|[^\s(\[]+ ?/ ?kwh\b", re.I)
 
@@ -137,6 +138,7 @@ class Matrix:
         if not cut.grid:
             return None
         layout = self.mapping.meet(find_layout(cut, lambda text: self._named(text) or self.mapping.read(text, TIMES)))
+        remarks = self._remarks(layout)
         if not self._columns(layout):
             layout = stack_days(layout, self.column.name, findings)
         times = find_times(layout, {header.position for header in self._columns(layout)}, self.mapping, findings)
@@ -149,6 +151,7 @@ class Matrix:
             return None
         self._reject_unknown(layout, [*named, *times], findings)
         named = self._distinct(layout, named, findings)
+        self._doubt_unit_elsewhere(layout, named, remarks)
         return (layout, times, named) if any(layout.cells(header.position) for header in named) else None
 
     def _name_the_only_one(self, layout: Layout, times: list[Header]) -> Layout:
@@ -169,8 +172,29 @@ class Matrix:
 
     def _unit(self, header: str) -> str:
         """The unit that a header states, even one that cannot be converted, so that it is refused and not lost."""
-        other = _OTHER_UNIT.search(header) if self.column in (INFLOW, MARKET_PRICE, OFFER) else None
+        other = _OTHER_UNIT.search(header) if self.column in _IN_MANY_UNITS else None
         return other[0] if other and not measure(other[0]) else stated_unit(header)
+
+    def _remarks(self, layout: Layout) -> list[str]:
+        """The titles, and the first word in each column of words. Either may state the unit of all the figures."""
+        if self.column not in _IN_MANY_UNITS:
+            return []
+        tops = [cell for at in unread(layout, self._columns(layout)) for cell in layout.sample(at)[:1]]
+        return [
+            cell_text(cell) for cell in (*layout.titles, *tops) if is_text(cell) and not self._named(cell_text(cell))
+        ]
+
+    def _doubt_unit_elsewhere(self, layout: Layout, named: list[Header], remarks: list[str]) -> None:
+        bare = [header for header in named if not header.unit]
+        for remark in remarks if bare else ():
+            unit = remark if measure(remark) else self._unit(remark)
+            found = conversion(unit, self.column)
+            differs = found.factor != 1 if found else _OTHER_UNIT.search(unit)
+            if differs and not re.search(rf"\d ?{re.escape(unit)}", remark):  # as in `A 2 GW dam`
+                message = (
+                    f"{quoted(remark)} stands in the table, but its figures are read as {quoted(self.column.unit)}"
+                )
+                self.findings.warn(f"{layout.place(bare[0].position)}: {message}. Put the unit in each header.")
 
     def _columns(self, layout: Layout) -> list[Header]:
         return [replace(each, position=at) for at, text in enumerate(layout.headers) if (each := self._named(text))]
