@@ -11,7 +11,7 @@ from ucxl.workbook.package import Package
 from ucxl.workbook.recalc.metadata import spill_mark
 
 _PREFIX = re.compile(r"""\b_xludf\.(?=UC_\w+\()|("[^"]*"|'[^']*')""", re.IGNORECASE)
-_DRESSED = re.compile(r'IF\(ISTEXT\((UC_\w+\(.*?\))\),\1&"",\1\)', re.DOTALL)  # see extension/spelling.py
+_WRAPPED = re.compile(r'IF\(ISTEXT\((UC_\w+\(.*?\))\),\1&"",\1\)', re.DOTALL)  # see extension/spelling.py
 
 
 def restore_saved(path: str) -> None:
@@ -39,4 +39,4 @@ def _restore(package: Package, part: str) -> bool:
 
 def _plain(formula: Element) -> str:
     text = _PREFIX.sub(lambda match: match[1] or "", formula.text)
-    return _DRESSED.sub(r"\1", text)
+    return _WRAPPED.sub(r"\1", text)

@@ -66,10 +66,25 @@ def test_cancel_keeps_the_best_so_far(calc, endless):
     assert calc.shown("Start!A1") == calc.shown("Start!B2") > 5e6
 
 
-def test_an_edit_abandons_the_solve(calc, endless):
-    calc.put("Settings!B3", [[0.05]])
-    calc.shows("Start!A2", "optimal")
-    until(lambda: is_idle(server(calc)))
+@pytest.mark.parametrize(("gap", "shown"), [(0.05, "optimal"), ("wide", "#UC! ")])
+def test_an_edit_abandons_the_solve(calc, endless, gap, shown):
+    """The second time, the answer is known and needs no solve. By then Calc has shown a progress bar of its own."""
+    for _ in range(2):
+        calc.put("Settings!B3", [[0]])
+        calc.shows("Start!A2", "solving")
+        calc.put("Settings!B3", [[gap]])
+        calc.shows("Start!A2", lambda text: text.startswith(shown))
+        until(lambda: is_idle(server(calc)))
+
+
+def test_solve_replaces_what_cancel_left_in_the_cells(calc, endless):
+    calc.type("Start!A40", "=UC_SUMMARY()")
+    calc.put("Settings!B5", [[8]])
+    until(lambda: ["status", "solving"] in [row[:2] for row in calc.sheet("Start")])
+    calc.press("cancel")
+    until(lambda: "Stopped on request" in str(calc.sheet("Start")))
+    calc.press("solve")
+    until(lambda: "time limit of 8 s" in str(calc.sheet("Start")))
 
 
 @pytest.mark.parametrize("how", ["book.close(True)", "cells('Start').clearContents(23)"])
@@ -98,8 +113,12 @@ def test_solve_joins_the_cells_and_cancel_stops_both(calc, endless):
     assert ["status", "feasible"] in [row[:2] for row in calc.sheet("UC Summary")]
 
 
-def test_a_python_that_dies_is_started_again(calc, endless):
+@pytest.mark.parametrize("is_being_asked", [False, True])
+def test_a_python_that_dies_is_started_again(calc, endless, is_being_asked):
     first = server(calc)
+    if is_being_asked:
+        os.kill(first, signal.SIGSTOP)
+        time.sleep(2)
     os.kill(first, signal.SIGKILL)
     until(lambda: server(calc) not in (first, None))
     calc.put("Settings!B3", [[0.05]])

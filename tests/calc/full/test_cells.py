@@ -279,6 +279,8 @@ def test_a_result_that_cannot_be_entered_follows_edits_and_says_if_it_is_cut(cal
     calc.shows("Start!B1", MORE)
     calc.put("Demand!A4", [[3, 30]])
     calc.says("the result in Start!A1 is cut short. It needs A1:E5")
+    calc.put("Demand!A4", [["", ""]])
+    until(lambda: calc.evaluate("book.CurrentController.hasInfobar('ucxl')"), False)
 
 
 def test_a_call_in_a_name_follows_edits(calc, opened):

@@ -33,11 +33,12 @@ class Book:
         self.is_final = True  # no cell shows one that is provisional or stopped
         self.is_behind = False  # it is waiting for the user to recalculate
         self.notices: dict[str, None] = {}
+        self.cut_short: dict[Formula, str] = {}  # a notice for each result that needs more room than it can take
         self._called: dict[str, tuple[int, int]] = {}  # since the last update, by unknown cells; with the sizes
         self._seen: dict[tuple[int | None, tuple[str, ...]], bytes] = {}  # digests of the inputs that calls were given
         self._computed: dict[Any, Any] = {}
         self._chart_beats = 0
-        self._is_restless = False  # entering a formula changes the inputs, as with RAND()
+        self._is_volatile = False  # entering a formula changes the inputs, as with RAND()
         self._reader: Reader | None = None  # while nothing but results can change
         self._caller: Formula | None = None
         self._answers: dict[Any, list[list[Any]]] = {}  # to the caller
@@ -104,6 +105,9 @@ class Book:
                 self._update(everything or self._inputs_differ())
             finally:
                 self._reader = None
+            self.cut_short = {
+                each: text for each, text in self.cut_short.items() if each in self.formulas and self._is_fixed(each)
+            }
             return not set(before) <= set(self.formulas)
 
     def bind_names(self) -> bool:
@@ -115,7 +119,7 @@ class Book:
                     name.Content = bound(name.Content)
         return bool(names)
 
-    def undress(self) -> None:
+    def unwrap(self) -> None:
         """For a save: the formulas as the user wrote them, unless that would change what any cell shows."""
         with self.changing(), unseen(self.document):
             free = [each for each in self.formulas if each.is_array and not self._is_fixed(each)]
@@ -201,13 +205,13 @@ class Book:
             if not self._fit_all(enter=True):
                 return
             self._reader = self.reader(may_write=False)
-            is_stale = self._is_restless = self._inputs_differ()
+            is_stale = self._is_volatile = self._inputs_differ()
         if is_stale:
             self._calculate_all()
         self._fit_all(enter=False)
         self._reader = self.reader(may_write=False)
         if self._inputs_differ():
-            self._is_restless = True
+            self._is_volatile = True
             self._calculate_all()
         self._called = {}
 
@@ -223,7 +227,7 @@ class Book:
 
     def needs_whole_calculation(self) -> bool:
         """Where entering the formulas again is not possible, or would not do."""
-        return self._is_restless or any(map(self._is_fixed, self.formulas)) or bool(self._calling_names())
+        return self._is_volatile or any(map(self._is_fixed, self.formulas)) or bool(self._calling_names())
 
     def _calculate_all(self) -> None:
         self._forget()
@@ -281,11 +285,12 @@ class Book:
 
     def _warn_if_cut(self, formula: Formula, size: tuple[int, int]) -> None:
         needed = formula.block.sized(*size)
+        self.cut_short.pop(formula, None)
         if formula.block.overlap(needed) != needed:
-            self.notices[
+            self.cut_short[formula] = (
                 f"ucxl: the result in {formula.place} is cut short. It needs {needed.label}, and cannot grow while its "
                 "sheet is protected or changes are recorded."
-            ] = None
+            )
 
     @contextmanager
     def _calling(self, formula: Formula) -> Iterator[None]:

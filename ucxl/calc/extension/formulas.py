@@ -8,7 +8,7 @@ from typing import Any, Iterator
 from com.sun.star.sheet.CellFlags import FORMULA
 
 from .blocks import Block, evaluated, filled, unrecorded, with_last_edit
-from .spelling import bound, calls, calls_us, dressed, is_one_call, undressed
+from .spelling import bound, calls, calls_us, is_one_call, unwrapped, wrapped
 
 _UNKNOWN_NAME = 525
 _FETCHES = re.compile(r"\b(DDE|WEBSERVICE)\s*\(", re.IGNORECASE)
@@ -21,7 +21,7 @@ class Formula:
         self._document = document
         self.block, self._entered = _entry(document, anchor)
         self.is_array = self._entered.startswith("{")
-        text, self.obstacle = undressed(self._entered.strip("{")[1 : -1 if self.is_array else None])
+        text, self.obstacle = unwrapped(self._entered.strip("{")[1 : -1 if self.is_array else None])
         self.text = bound(text)
         self._calls = list(calls(self.text))
         self.functions = {call.function for call in self._calls}
@@ -43,7 +43,7 @@ class Formula:
 
     def is_sound(self) -> bool:
         """Whether Calc knows its functions, and other formulas can compare its text."""
-        wanted = dressed(self.text, self.obstacle)
+        wanted = wrapped(self.text, self.obstacle)
         if wanted != self.text and bound(self._entered) != f"{{={wanted}}}":
             return False
         return self.block.cells(self._document).getCellByPosition(0, 0).getError() != _UNKNOWN_NAME
@@ -63,7 +63,7 @@ class Formula:
 
     def measure(self) -> tuple[int, int]:
         """The size that the result needs. An error has none, so the formula keeps its own."""
-        text = dressed(self.text)
+        text = wrapped(self.text)
         size = f'ROWS({text})&" "&COLUMNS({text})'
         with evaluated(self._document, self.block.sheet, f'=IFERROR({size};IF(ISERROR({text});"";"1 1"))') as at:
             (text,), *_ = at.cells(self._document).DataArray
@@ -91,7 +91,7 @@ class Formula:
         return True
 
     def _enter(self, block: Block, obstacle: str | None, is_bare: bool = False) -> None:
-        text = f"={self.text if is_bare else dressed(self.text, obstacle)}"
+        text = f"={self.text if is_bare else wrapped(self.text, obstacle)}"
         self.is_array |= text != f"={self.text}"
         if self.is_array:
             block.cells(self._document).setArrayFormula(text)

@@ -76,8 +76,8 @@ class Runner(unohelper.Base, XKeyHandler):
             self._finish()
 
     def _finish(self) -> None:
-        self._steps, WATCHER.is_muted = None, False
-        WATCHER.status.clear()
+        self._steps = None
+        WATCHER.resume()
         with suppress(Exception):  # its window may have been closed
             self._controller.removeKeyHandler(self)
 

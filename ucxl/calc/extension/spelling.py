@@ -45,7 +45,7 @@ def bound(text: str) -> str:
     return _CALL.sub(lambda match: f"{SETTINGS['service']}.{match[1].upper()}(" if match[1] else match[0], text)
 
 
-def dressed(text: str, obstacle: str | None = None) -> str:
+def wrapped(text: str, obstacle: str | None = None) -> str:
     """What Calc is given for the user's formula.
 
     Calc finds no text in an add-in's array equal to any other text, so `=`, VLOOKUP and SUMIF fail on it. Text that has
@@ -63,7 +63,7 @@ def dressed(text: str, obstacle: str | None = None) -> str:
     return "".join([*parts, text[done:]])
 
 
-def undressed(text: str) -> tuple[str, str | None]:
+def unwrapped(text: str) -> tuple[str, str | None]:
     """The user's formula, and any obstacle. Where one of the three copies of a call was edited, that one counts."""
     if blocked := _BLOCKED.fullmatch(text):
         return blocked[2], blocked[1]
@@ -72,7 +72,7 @@ def undressed(text: str) -> tuple[str, str | None]:
         if opening[0].startswith("IF") and len(parts) == 3 and parts[1].endswith('&""'):
             copies = [parts[0][len("ISTEXT(") : -1], parts[1][: -len('&""')], parts[2]]
             if all(map(is_one_call, copies)) and len(set(copies)) < 3:
-                return text[: opening.start()] + min(copies, key=copies.count) + undressed(text[end:])[0], None
+                return text[: opening.start()] + min(copies, key=copies.count) + unwrapped(text[end:])[0], None
     return text, None
 
 

@@ -14,7 +14,7 @@ from . import window
 from .book import RECALCULATE, Book
 from .formulas import find_formulas
 from .link import LINK
-from .office import SETTINGS, Timer, cause_of, is_spreadsheet
+from .office import SETTINGS, Failure, Timer, cause_of, is_spreadsheet
 
 _BEAT = 0.5  # seconds
 _SAVES = ("OnSave", "OnSaveAs", "OnCopyTo")
@@ -62,6 +62,14 @@ class Watcher(unohelper.Base, XModifyListener, XDocumentEventListener):
     def cancel(self) -> None:
         if any(book.is_provisional for book in self._books.values()):
             LINK.ask("stop", [])
+
+    def resume(self) -> None:
+        """A button has ended. It may have solved what Cancel had left unfinished in the cells."""
+        self.is_muted = False
+        self.status.clear()
+        if not all(book.is_final for book in self._books.values()):
+            self._is_due = True
+            self._timer.start()
 
     @contextmanager
     def working(self) -> Iterator[None]:
@@ -112,7 +120,7 @@ class Watcher(unohelper.Base, XModifyListener, XDocumentEventListener):
         book.is_saving = True
         self.update(book, everything=book.is_provisional)
         with self.working():
-            book.undress()
+            book.unwrap()
 
     def _after_save(self, book: Book, is_done: bool) -> None:
         book.is_saving = False
@@ -126,10 +134,15 @@ class Watcher(unohelper.Base, XModifyListener, XDocumentEventListener):
             self._timer.start(_BEAT)
             return
         with self.working():  # the status bar lets timers ring
-            for book in [book for book in self._edited if self._is_free(book)]:
+            for book in filter(self._is_free, list(self._edited)):
                 self.update(book)
             awaited = [book for book in self._books.values() if book.is_provisional and not book.is_behind]
-            status = self._follow(bool(awaited)) if awaited or self._is_due else ""
+            try:
+                status = self._follow(bool(awaited)) if awaited or self._is_due else ""
+            except Failure:  # Python has died. The cells start it again, or say that they cannot.
+                status, self._is_due = "", False
+                for book in awaited:
+                    self.update(book, everything=True)
             if not self.is_muted:
                 self.status.show(awaited[0].document if awaited else None, status if awaited else "")
             following = [book for book in self._books.values() if book.unmodify_charts()]
@@ -164,16 +177,16 @@ class Watcher(unohelper.Base, XModifyListener, XDocumentEventListener):
         return status
 
     def _update(self, book: Book, everything: bool) -> None:
-        was_final = book.is_final
+        was_final, was_provisional, failure = book.is_final, book.is_provisional, []
         try:
             with self.working():
                 has_lost_a_formula = book.update(everything)
-            self._is_due |= has_lost_a_formula and not was_final
+            # An edit whose answer needs no solve leaves the old one running until the next refresh.
+            self._is_due |= (has_lost_a_formula and not was_final) or (was_provisional and not book.is_provisional)
         except Exception as error:
-            book.is_behind = True
-            book.notices[f"ucxl: {cause_of(error)}"] = None
+            book.is_behind, failure = True, [f"ucxl: {cause_of(error)}"]
         behind = [f"ucxl: the results are not up to date. {RECALCULATE}."] if book.is_behind else []
-        text = " ".join([*book.notices, *behind])
+        text = " ".join([*book.notices, *book.cut_short.values(), *failure, *behind])
         if text != self._told.get(book, "") and book.document.CurrentController:
             window.notify(book.document, text)
             self._told[book] = text

@@ -39,9 +39,17 @@ class StatusLine:
 
 
 def is_at_work(document: Any) -> bool:
-    """While Calc shows progress it lets timers ring, although it is in the middle of loading, calculating or saving."""
-    controller = document.CurrentController
-    return controller is None or bool(controller.Frame.LayoutManager.isElementVisible(_PROGRESS))
+    """While Calc shows progress it lets timers ring, although it is in the middle of loading or saving."""
+    with suppress(DisposedException):  # the bar lets the workbook close meanwhile
+        if controller := document.CurrentController:
+            frame, layout = controller.Frame, controller.Frame.LayoutManager
+            if layout.isElementVisible(_PROGRESS):
+                # After a long step of Calc's own, the bar stays marked as visible. Ours hides it, unless it is in use.
+                indicator = frame.createStatusIndicator()
+                indicator.start("", 0)
+                indicator.end()
+            return document.CurrentController is None or bool(layout.isElementVisible(_PROGRESS))
+    return True
 
 
 class _State(unohelper.Base, XStatusListener):
