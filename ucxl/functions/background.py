@@ -202,10 +202,11 @@ class Background:
                 # With RAND() among the inputs, refreshing would bring a new problem each time, and never end.
                 if self._refresh_began is not None and call.wanted.before and not self._refresh_has_news:
                     wait = None
-            call.wanted.now.add(key)  # from here on, no other thread drops the task
+            task = self._tasks[key]
+            call.wanted.now.add(key)
         if wait is not None:
             unsolved = Result(problem, SOLVING, problem.settings.method, 0.0, notes=(NOT_YET,))
-            return for_problem(self._shown(call, key, wait) or unsolved, problem)
+            return for_problem(self._shown(call, task, wait) or unsolved, problem)
         result = self.solve(problem)
         call.waited_long |= problem.settings.wait is None and time.monotonic() - call.began >= LONG_WAIT
         return _with_advice(result)
@@ -220,12 +221,12 @@ class Background:
                     return known
                 self._abandon_replaced(call)
                 self._tasks[key] = _Task(partial(_explained, result, unit, period), call.caller.cell)
+            task = self._tasks[key]
             call.wanted.now.add(key)
-        return self._shown(call, key, wait)
+        return self._shown(call, task, wait)
 
-    def _shown(self, call: _Call, key: Hashable, wait: float) -> Any:
+    def _shown(self, call: _Call, task: _Task, wait: float) -> Any:
         """The task's outcome, or its best so far, or None."""
-        task = self._tasks[key]
         self._refresh_has_news |= task.is_news
         if not task.is_pending and not task.outcome.done():
             deadline = min(call.began + wait, self._calculation_began + _AT_ONCE * wait)
