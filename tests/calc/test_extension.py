@@ -18,6 +18,7 @@ from tests.paths import ROOT
 from tests.workbook.books import edit, saved
 from ucxl.calc import build, doctor, install, server, wire
 from ucxl.cli import main
+from ucxl.excel.places import Places
 from ucxl.functions import FUNCTIONS
 from ucxl.live.host import Rectangle
 from ucxl.live.ribbon import ribbon
@@ -124,6 +125,21 @@ def test_with_no_libreoffice_install_says_so(monkeypatch, capsys):
     monkeypatch.setattr(install, "program_folder", lambda: None)
     assert [main(["addin", action, "--libreoffice"]) for action in ("install", "remove")] == [2, 2]
     assert capsys.readouterr().err.count("LibreOffice was not found") == 2
+
+
+def test_a_libreoffice_that_fails_does_not_keep_doctor_from_excel(monkeypatch, tmp_path, capsys):
+    def refuse():
+        raise InputError("It is locked.")
+
+    addin = tmp_path / "ucxl.xlam"
+    monkeypatch.setattr(install, "program_folder", lambda: tmp_path)
+    monkeypatch.setattr(install, "listing", refuse)
+    monkeypatch.setattr("ucxl.excel.places.places", lambda: Places(addin, tmp_path))
+    monkeypatch.setattr("ucxl.excel.doctor.examine", lambda found: [doctor.Finding("Excel is here.")])
+    assert main(["doctor"]) == 2
+    addin.touch()
+    assert main(["doctor"]) == 0
+    assert capsys.readouterr().out.endswith("not checked. It is locked.\nok     Excel is here.\n")
 
 
 @pytest.mark.parametrize(

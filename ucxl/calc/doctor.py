@@ -39,8 +39,10 @@ def examine(listing: str) -> Iterator[Finding]:
 def _installed(listing: str) -> dict[str, Any]:
     """Its settings, from the folder that LibreOffice unpacked it in."""
     match = re.search(r"URL: vnd\.sun\.star\.expand:\$(\w+)/(\S+)", listing)
-    for cache in install.caches(match[1]) if match else ():
-        path = Path(cache, unquote(match[2] if match else ""), SETTINGS)
+    if match is None:
+        return {}
+    for cache in install.caches(match[1]):
+        path = Path(cache, unquote(match[2]), SETTINGS)
         if path.is_file():
             return json.loads(path.read_text(encoding="ascii"))
     return {}
@@ -69,7 +71,6 @@ def _answer() -> Finding:
     else:
         if done.stdout.decode().strip() == wire.encode([True, "pong"]):
             return Finding("Python answers as it will answer LibreOffice.")
-        cause = [f"exit status {done.returncode}", *(done.stdout + done.stderr).decode(errors="replace").splitlines()][
-            -1
-        ]
+        lines = (done.stdout + done.stderr).decode(errors="replace").splitlines()
+        cause = lines[-1] if lines else f"exit status {done.returncode}"
     return Finding(f"Python does not answer as LibreOffice will start it: {cause}", REINSTALL)

@@ -19,11 +19,18 @@ def run(args: argparse.Namespace) -> Exit:
     from ucxl.excel.doctor import examine
     from ucxl.excel.install import NO_EXCEL
     from ucxl.excel.places import places
+    from ucxl.model import InputError
 
     python = f"Python {platform.python_version()}"
     say(f"ucxl {ucxl.__version__}, xlwings {version('xlwings')}, {python}, {platform.platform()}")
     found, has_libreoffice = places(), install.program_folder() is not None
-    extension = install.listing() if has_libreoffice else None
+    try:
+        extension = install.listing() if has_libreoffice else None
+    except InputError as error:
+        if not (found and found.addin.exists()):
+            raise
+        say(f"LibreOffice is not checked. {error}")  # it must not keep Excel's add-in from being checked
+        extension, has_libreoffice = None, False
     if extension and found and not found.addin.exists():
         found = None  # this user works in LibreOffice alone
     if not (found or extension):
