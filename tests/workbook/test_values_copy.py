@@ -6,6 +6,7 @@ import xlsxwriter
 from openxml_audit import OpenXmlValidator
 
 from tests.workbook.books import Echo, edit, parts, saved, script_book
+from ucxl.functions.table import STILL_EXPLAINING
 from ucxl.model import InputError
 from ucxl.workbook.markup import MAIN, RELATIONSHIPS
 from ucxl.workbook.package import SHEET_TYPE, Package
@@ -102,6 +103,13 @@ def test_from_saved_results_without_the_chain_or_the_link_to_the_add_in(path, ou
     assert (failed[:7], early[:7]) == ("Out!D1:", "Out!A1:")
     assert (saved(out, "Out!A1:B1"), formulas(out)) == ([["solving", 5]], {})
     assert not any(re.search(b"calcChain|external(Link|Ref)", data) for data in parts(out).values())
+
+
+@pytest.mark.parametrize("corner", ["solving: 5 so far", "period (solving)", STILL_EXPLAINING])
+def test_a_result_that_is_not_final_is_warned_of(path, out, corner):
+    script_book(path, {"Out": {"A1": "=UC_DISPATCH()"}})
+    (warning,) = recalculate(path, out, call=lambda *_: [[corner]], values=True).warnings
+    assert warning.startswith("Out!A1: the solve had not ended")
 
 
 def test_the_copy_never_replaces_the_workbook(path, out):

@@ -21,6 +21,7 @@ from ucxl.workbook.rows import numbered_cells, numbered_rows
 _IN_TABLES = ("{*}calculatedColumnFormula", "{*}totalsRowFormula")
 _FORMULAS = ("{*}f", "{*}formula", "{*}formula1", "{*}formula2", *_IN_TABLES)
 _ADD_IN = re.compile(r"(^|[/\\])ucxl[^/\\]*\.xlam$", re.IGNORECASE)
+_SOLVING = re.compile(r"^(Still )?solving|\(solving\)$")  # the first cell of a result that is not final
 
 
 def values_copy_name(path: str | Path) -> Path:
@@ -129,7 +130,7 @@ def _warnings(book: Book, freezing: Freezing) -> Iterator[str]:
     shown = {str(each.place): str(_shown(book, each)) for each in book.formulas() if each in freezing.formulas}
     if failed := [cell for cell, text in shown.items() if text.startswith(FAILURE) or text == "#NAME?"]:
         yield f"{some_cells(failed)}: the copy holds an error in place of a result."
-    if early := [cell for cell, text in shown.items() if text.startswith("solving")]:
+    if early := [cell for cell, text in shown.items() if _SOLVING.search(text)]:
         yield f"{some_cells(early)}: the solve had not ended, so the copy holds the best schedule so far."
     if freezing.names:
         yield (
