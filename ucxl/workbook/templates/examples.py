@@ -77,7 +77,7 @@ TEMPLATES = {
     ),
     "three_zones": Template(
         "Three zones",
-        "Made-up figures. The North's wind fills the lines to the South, and prices part until it drops.",
+        "Made-up figures. The North's wind fills the lines to the South, so prices differ until it drops.",
         "three_zones",
         settings={"reserve": 0.05},
     ),

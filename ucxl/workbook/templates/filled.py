@@ -78,17 +78,17 @@ def _losses(draft: Path, template: Template, reading: Reading, scenarios: Sequen
     try:
         tables, lenient = read_tables(draft), {"strict": "no"}
         copy = build_problem(tables, lenient)
-        twins = build_scenarios(tables, lenient) if scenarios else []
+        copies = build_scenarios(tables, lenient) if scenarios else []
     except InputError as error:
         opening = "The template cannot hold this input, so nothing was written. The new workbook would say:"
         raise _Unreadable(opening, *error.faults) from None
     if loss := _loss("The workbook", reading.problem, copy):
         return [loss]
     losses = [
-        _loss(f"The scenario {own.name}", own.problem, twin.problem)
-        if twin.problem
-        else f"The scenario {own.name} cannot be solved in the new workbook. {twin.error}"
-        for own, twin in zip(scenarios, twins, strict=True)
+        _loss(f"The scenario {own.name}", own.problem, other.problem)
+        if other.problem
+        else f"The scenario {own.name} cannot be solved in the new workbook. {other.error}"
+        for own, other in zip(scenarios, copies, strict=True)
     ]
     return list(filter(None, losses))
 

@@ -12,7 +12,7 @@ SHEET_GUIDE = {
     "Units": "One row per generating unit. Only pmax and a running cost are needed. Add units under the last row.",
     "Demand": "One row per period, in MW. Add periods under the last row.",
     "Settings": "Reserve, how close to the optimum to go, and how long to search.",
-    "Summary": "The cost, charts of dispatch and prices, and the first periods at a glance.",
+    "Summary": "The cost, charts of dispatch and prices, and a table of the first periods.",
     "Schedule": "Each unit's output in each period. One formula, =UC_SOLVE(), fills the sheet.",
     "Commitment": "Which units are on.",
     "Prices": "The marginal cost of energy and of reserve.",
