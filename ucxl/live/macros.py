@@ -24,7 +24,7 @@ from ucxl.model import METHODS, Cell, InputError, Problem, Result, Table
 from ucxl.reports import Block, ResultSheet
 from ucxl.reports.comparisons import COMPARE, SCENARIOS
 from ucxl.reports.listing import MONEY
-from ucxl.reports.values import label_format, money_text, rectangular
+from ucxl.reports.values import for_sheet, label_format, money_text
 from ucxl.solving.compare import compare
 from ucxl.workbook.templates import ready_workbook
 
@@ -87,8 +87,7 @@ class Buttons:
         if table is None or len(table.grid) == len(table.grid[0]) == 1:
             raise InputError("Select the schedule first: MW, or 0 and 1, with periods down and units across.")
         check = yield from in_background("checking", lambda **_: check_table(problem, table))
-        rows = reports.check_grid(check, problem.warnings)
-        grid = rectangular([[cell if cell != "" else None for cell in row] for row in rows], None)
+        grid = for_sheet(reports.check_grid(check, problem.warnings))
         formats = [(Block(1, 2, 1, 2), MONEY)]
         if check.violations:
             formats.append((Block(4, 1, 3 + len(check.violations), 1), label_format(problem.periods[0])))

@@ -19,7 +19,6 @@ Step = list[Any]
 INFORMATION, WARNING = 64, 48  # MsgBox's icons
 LEFT, RIGHT = -4131, -4152  # xlHAlignLeft, xlHAlignRight
 _MESSAGE_LENGTH = 1000  # MsgBox shows no more
-_MOST_SPACED_COLUMNS = 72  # with more periods, the gaps would hide the columns
 
 
 def say(lines: Iterable[str], icon: int = INFORMATION) -> Step:
@@ -123,9 +122,7 @@ def _chart(sheet: str, chart: Chart) -> Iterator[Step]:
         yield ["series", name, *blocks, colour(series.colour), series not in chart.stacked]
         if chart.line and series in chart.prices:
             yield ["right_axis", chart.PRICE_TITLE]
-    periods = chart.categories.last_row - chart.categories.first_row + 1
-    gap = 15 if periods <= _MOST_SPACED_COLUMNS else 0
-    yield ["label_chart", chart.title, chart.value_title, gap if chart.stacked else -1]
+    yield ["label_chart", chart.title, chart.value_title, chart.gap_percent if chart.stacked else -1]
 
 
 def colour(rgb: str) -> int:

@@ -54,6 +54,11 @@ class Chart:
 
     PRICE_TITLE = "price per MWh"
 
+    @property
+    def gap_percent(self) -> int:
+        """Between the columns. With more than three days of hours, gaps would hide them."""
+        return 15 if self.categories.last_row - self.categories.first_row < 72 else 0
+
 
 @dataclass(frozen=True)
 class ResultSheet:

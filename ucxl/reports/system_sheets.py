@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ucxl.model import Bools, Grid, Problem, Result
+from ucxl.model import Bools, Problem, Result
 from ucxl.reports import network
 from ucxl.reports.alerts import marked
 from ucxl.reports.colours import LINE_COLOURS
@@ -13,7 +13,7 @@ from ucxl.reports.layout import Block, Chart, ResultSheet, Series
 from ucxl.reports.limits import limit_rows
 from ucxl.reports.listing import MONEY, MW, RIGHT_TEXT, listing_sheet, matrix_sheet
 from ucxl.reports.reserves import AWARD_HEADERS, awards_grid
-from ucxl.reports.values import label_format
+from ucxl.reports.values import for_sheet, label_format
 
 FLOWS, LINE_RESULTS, BUS_PRICES = "UC Flows", "UC Line Results", "UC Bus Prices"
 AWARDS, LIMIT_RESULTS = "UC Reserve Awards", "UC Limit Results"
@@ -56,7 +56,7 @@ def _line_results_sheet(result: Result) -> ResultSheet:
 def _bus_prices_sheet(result: Result) -> ResultSheet:
     """With a chart beside it, where the buses are few enough to tell apart."""
     grid = network.bus_prices_grid(result)
-    sheet, last = replace(matrix_sheet(BUS_PRICES, _emptied(grid), MONEY, 11), shaded=None), len(grid[0])
+    sheet, last = replace(matrix_sheet(BUS_PRICES, for_sheet(grid), MONEY, 11), shaded=None), len(grid[0])
     if last - 1 > len(LINE_COLOURS):
         return sheet
     lines = (
@@ -70,7 +70,7 @@ def _bus_prices_sheet(result: Result) -> ResultSheet:
 
 
 def _awards_sheet(result: Result) -> ResultSheet:
-    grid, system = _emptied(awards_grid(result)), len(AWARD_HEADERS)
+    grid, system = for_sheet(awards_grid(result)), len(AWARD_HEADERS)
     sheet = matrix_sheet(AWARDS, grid, MW, 11)
     formats = (Block(2, 2, len(grid), 2), RIGHT_TEXT), (Block(2, system, len(grid), system), MONEY)
     held = Block(2, system + 1, len(grid), len(grid[0]))
@@ -86,11 +86,6 @@ def _limit_results_sheet(result: Result) -> ResultSheet:
     price = rows[0].index(network.SHADOW_PRICE) + 1
     room = tuple(max(width, 18) for width in sheet.widths)
     return replace(sheet, formats=(*sheet.formats, *own), widths=room, shaded=Block(2, price, last, price))
-
-
-def _emptied(grid: Grid) -> Grid:
-    """A spill has empty text where a figure is not known, and a sheet has an empty cell."""
-    return [[None if cell == "" else cell for cell in row] for row in grid]
 
 
 SYSTEM_SHEETS = {

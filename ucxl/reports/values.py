@@ -61,6 +61,11 @@ def rectangular(rows: Grid, blank: Cell = "") -> Grid:
     ]
 
 
+def for_sheet(spill: Grid) -> Grid:
+    """A spill has empty text where a figure is not known, and a sheet has an empty cell."""
+    return [[None if cell == "" else cell for cell in row] for row in spill]
+
+
 def by_period(result: Result, headers: Sequence[str], rows: Iterable[Sequence[Cell]]) -> Grid:
     """A header row, then each row after its period's label."""
     return [["period", *headers], *([label, *row] for label, row in zip(result.problem.periods, rows, strict=True))]

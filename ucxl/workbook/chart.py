@@ -16,7 +16,6 @@ CHART = "http://schemas.openxmlformats.org/drawingml/2006/chart"
 DRAWING = "http://schemas.openxmlformats.org/drawingml/2006/main"
 
 MAX_SERIES = 255
-_MOST_SPACED_COLUMNS = 72  # with more periods, the gaps would hide the columns
 _AXES, _PRICE_AXES = (1, 2), (3, 4)
 
 
@@ -25,7 +24,7 @@ def chart_xml(sheet: ResultSheet, chart: Chart, date1904: bool) -> bytes:
     if needed > MAX_SERIES:
         raise InputError(f"The chart on {sheet.name} needs {needed} series; Excel allows {MAX_SERIES}.")
     data = _Data(sheet, chart, date1904)
-    plots = _columns(data, chart.stacked) + _lines(data, [chart.line] if chart.line else chart.prices, _AXES, 2)
+    plots = _columns(data, chart) + _lines(data, [chart.line] if chart.line else chart.prices, _AXES, 2)
     axes = _period_axis(data.label_format, _AXES) + _value_axis(chart.value_title, _AXES)
     if chart.line and chart.prices:
         plots += _lines(data, chart.prices, _PRICE_AXES, 1.25)
@@ -40,15 +39,15 @@ def chart_xml(sheet: ResultSheet, chart: Chart, date1904: bool) -> bytes:
     ).encode()
 
 
-def _columns(data: "_Data", stacked: Sequence[Series]) -> str:
-    if not stacked:
+def _columns(data: "_Data", chart: Chart) -> str:
+    if not chart.stacked:
         return ""
     series = "".join(
-        data.series(one, f'<spPr>{_fill(one.colour)}</spPr><invertIfNegative val="0"/>') for one in stacked
+        data.series(one, f'<spPr>{_fill(one.colour)}</spPr><invertIfNegative val="0"/>') for one in chart.stacked
     )
     return (
         f'<barChart><barDir val="col"/><grouping val="stacked"/><varyColors val="0"/>{series}'
-        f'<gapWidth val="{15 * (data.periods <= _MOST_SPACED_COLUMNS)}"/><overlap val="100"/>{_ids(_AXES)}</barChart>'
+        f'<gapWidth val="{chart.gap_percent}"/><overlap val="100"/>{_ids(_AXES)}</barChart>'
     )
 
 

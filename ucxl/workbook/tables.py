@@ -20,7 +20,7 @@ from ucxl.workbook.merges import covered_cells
 from ucxl.workbook.oversights import hidden_units, left_out, loose_settings, struck_units
 from ucxl.workbook.package import RESULT_MARK
 
-_REQUIRED = {"UC_Units", "UC_Demand"}
+_REQUIRED = {table.name for table in TABLES if table.required}
 
 
 def input_tables(
