@@ -78,8 +78,11 @@ def test_an_edit_abandons_the_solve(calc, endless, gap, shown):
 
 
 def test_solve_replaces_what_cancel_left_in_the_cells(calc, endless):
+    calc.put("Settings!B3", [[0.05]])
+    calc.press("solve")  # new sheets would make the cells ask again, so they are there beforehand
+    until(lambda: calc.evaluate("book.Sheets.hasByName('UC Unit Results')"))
     calc.type("Start!A40", "=UC_SUMMARY()")
-    calc.put("Settings!B5", [[8]])
+    calc.put("Settings!B3", [[0], [0.1], [8]])
     until(lambda: ["status", "solving"] in [row[:2] for row in calc.sheet("Start")])
     calc.press("cancel")
     until(lambda: "Stopped on request" in str(calc.sheet("Start")))
