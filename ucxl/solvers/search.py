@@ -132,7 +132,7 @@ class Search:
 
     @property
     def stopped(self) -> bool:
-        return self.stop.is_set() or self.seconds_left <= 0 or (self._parent is not None and self._parent.closed)
+        return self.stop.is_set() or self.seconds_left <= 0 or (self._parent is not None and self._parent.done)
 
     @property
     def done(self) -> bool:

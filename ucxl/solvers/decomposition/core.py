@@ -1,6 +1,5 @@
 """The LP of a core problem (Balas and Zemel, 1980): only the doubtful choices are open, so it is small and quick."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,17 +46,18 @@ class CoreLp:
         self._highs, self._found = Highs(model, relaxed=True), Solution(False)
         self._add(linking.cuts.loaded)
 
-    def solve(self, seconds: Callable[[], float]) -> CoreSolution | None:
+    def solve(self, seconds: float) -> CoreSolution | None:
+        self._found = self._highs.run_with_lazy_rows(self._add_broken, seconds)
+        if (values := self._found.values) is None:
+            return None
+        on, mw = (self._units[name].value(values) for name in ("on", "mw"))
+        return CoreSolution(self._found.objective, on, mw, self._constants + self._terms @ values)
+
+    def _add_broken(self, values: Floats) -> bool:
         """Lazy rows that a solution breaks join the linking rows for good."""
-        while True:
-            self._found = self._highs.run(seconds())
-            if (values := self._found.values) is None:
-                return None
-            if not self._linking.add_broken(linked := self._constants + self._terms @ values):
-                on, mw = (self._units[name].value(values) for name in ("on", "mw"))
-                return CoreSolution(self._found.objective, on, mw, linked)
+        if added := self._linking.add_broken(self._constants + self._terms @ values):
             self._add_linking_rows()
-            self._highs.follow()
+        return added
 
     def multipliers(self) -> Multipliers:
         """Of the last solution."""

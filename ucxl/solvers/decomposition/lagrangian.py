@@ -73,7 +73,7 @@ class Lagrangian:
         narrowed, tangents = self._core_rules(), self.points.shape
         core = CoreLp(self._linking, narrowed, self.points)
         costs: list[float] = []
-        while (solution := core.solve(lambda: search.seconds_left)) is not None:
+        while (solution := core.solve(search.seconds_left)) is not None:
             costs.append(solution.cost)
             answers = self._prove(core.multipliers())
             self.include(answers.on.T, answers.mw.T)

@@ -127,16 +127,11 @@ class _DispatchLp:
                 return values
             self._highs.follow()
 
-    def _run(self) -> Solution:
-        while (found := self._highs.run()).values is not None and self.system.add_broken(found.values):
-            self._highs.follow()
-        return found
-
     def _close_in(self) -> Solution:
         centre, step, solution = self._guess, (self._most - self._least) / 20, None
         for _ in range(_MOST_ROUNDS):
             self._place_chords(centre, step)
-            found = self._run()
+            found = self._highs.run_with_lazy_rows(self.system.add_broken)
             if found.values is None:
                 return solution or found  # every round allows the last one's outputs, so a later failure is numerical
             solution, mw, curved = found, self.mw.value(found.values), self._curved

@@ -34,9 +34,7 @@ def network_prices(search: Search) -> tuple[Rules, Prices]:
     couplings = system.balance, *(each for each in system.couplings if isinstance(each, BusCoupling))
     none = 0 * mw
     var = SystemVariables(model, replace(system, couplings=couplings), Quantities(mw, none, none, none, none))
-    highs = Highs(model, relaxed=True, presolve="off")
-    while (solution := highs.run(search.seconds_left)).values is not None and var.add_broken(solution.values):
-        highs.follow()
+    solution = Highs(model, relaxed=True, presolve="off").run_with_lazy_rows(var.add_broken, search.seconds_left)
     if solution.values is None or solution.row_duals is None:
         return rules, merit_prices(rules)
     schedule = var.schedule(rules.may_on, mw.value(solution.values), solution.values)

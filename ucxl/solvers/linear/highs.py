@@ -147,6 +147,17 @@ class Highs:
         duals = np.array(found.row_dual)[np.argsort(self._is_cut, kind="stable")]
         return Solution(True, np.array(found.col_value), duals, objective, objective, np.array(found.col_dual))
 
+    def run_with_lazy_rows(
+        self, add_broken: Callable[[Floats], bool], seconds: float = np.inf, cutoff: float = np.inf
+    ) -> Solution:
+        """Run until `add_broken`, given a solution, has no row to add to the model."""
+        until = seconds + self._highs.getRunTime()
+        while True:
+            solution = self.run(until - self._highs.getRunTime(), cutoff)
+            if solution.values is None or not add_broken(solution.values):
+                return solution
+            self.follow()
+
     def probe(self, seconds: float, cutoff: float, steps: int) -> tuple[float, bool]:
         """An LP's cost after at most so many steps of the dual simplex method, and whether that is surely a bound."""
         status, info = self._attempt(seconds, cutoff, steps)

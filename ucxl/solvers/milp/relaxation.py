@@ -36,11 +36,7 @@ class Relaxation:
         self._highs.follow()
         if basis is not None:
             self._highs.start_from(basis)
-        while (solution := self._highs.run(self.search.seconds_left, cutoff)).values is not None:
-            if not self.program.system.add_broken(solution.values):
-                break
-            self._highs.follow()
-        return solution
+        return self._highs.run_with_lazy_rows(self.program.system.add_broken, self.search.seconds_left, cutoff)
 
     def probe(self, cutoff: float, steps: int) -> tuple[float, bool]:
         return self._highs.probe(self.search.seconds_left, cutoff, steps)
