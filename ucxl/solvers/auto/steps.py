@@ -21,19 +21,18 @@ from ucxl.solvers.heuristics.local_search import (
     span_length,
 )
 from ucxl.solvers.heuristics.merit import merit_prices, network_prices
-from ucxl.solvers.heuristics.multistart import LARGE, Multistart
+from ucxl.solvers.heuristics.multistart import Multistart
 from ucxl.solvers.heuristics.restart import is_small_edit, repair_earlier
 from ucxl.solvers.milp.engine import Engine
 from ucxl.solvers.search import Search
 from ucxl.solvers.threads import thread_count
 
-_FIRST_RUNS = 4
 _NEAR_EFFORT = 3
 _MANY_SPANS = 4
 _WIDE, _FEW_CHOICES = 5e-3, 1000
 _FAR = 3  # times the gap asked for, or 0.1% if that is more
-# The runs of ADMM beside the search for a bound: as many as make so many unit-periods, within these limits.
-_RUN_WORK, _LEAST_RUNS, _MOST_RUNS = 60_000, 2, 40
+# The first runs of ADMM, and those beside each core LP: as many as make so many unit-periods, up to a limit.
+_FIRST_RUNS, _MORE_RUNS = (24_000, 4), (40_000, 12)
 
 
 class Run:
@@ -78,6 +77,9 @@ class Run:
         """At the multipliers of the bound when first asked for."""
         return self.lagrangian.reduced_costs()
 
+    def _runs(self, work: int, most: int) -> int:
+        return int(np.clip(work // self.search.rules.lower.size, 2, most))
+
     def repair_edit(self) -> None:
         repair_earlier(self.search, self.lagrangian.reduced_costs())
 
@@ -86,9 +88,8 @@ class Run:
         self.lagrangian.prove_at(self.multistart.prices)
 
     def first_runs(self) -> None:
-        is_large = self.search.rules.lower.size >= LARGE
         for _ in range(2):
-            for on, mw in self.multistart.run(self.search, _FIRST_RUNS // (2 if is_large else 1), thread_count()):
+            for on, mw in self.multistart.run(self.search, self._runs(*_FIRST_RUNS), thread_count()):
                 self.lagrangian.include(on, mw)
             if self.has_schedule:
                 return
@@ -97,12 +98,12 @@ class Run:
         Engine(self.search, self.search.rules).round_relaxation()
 
     def sift_beside_more_runs(self) -> None:
-        count = int(np.clip(_RUN_WORK // self.search.rules.lower.size, _LEAST_RUNS, _MOST_RUNS))
-        with beside(self.search, lambda fork: list(self.multistart.run(fork, count, thread_count() - 1))):
-            for on, mw in self.multistart.swings(self.search):
-                self.lagrangian.include(on, mw)
-            self.lagrangian.sift()
-            while not (self.is_long or self.lagrangian.settled):
+        """Over a long horizon, only the first core."""
+        search, count, swings = self.search, self._runs(*_MORE_RUNS), self.multistart.swings(self.search)
+        while not (self.lagrangian.settled or search.done or (self.has_lp and self.is_long)):
+            with beside(search, lambda fork: list(self.multistart.run(fork, count, thread_count() - 1))):
+                for on, mw in swings:
+                    self.lagrangian.include(on, mw)
                 self.lagrangian.sift()
 
     def sift_and_search_by_spans(self) -> None:

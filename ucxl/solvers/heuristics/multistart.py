@@ -16,15 +16,18 @@ from ucxl.solvers.search import Search
 # level and then steadies them, while units swing on and off. A rising one freezes the large units first.
 Stage = tuple[float, float, int]
 _WARM_UP, _STEADY, _SAMPLE = (0.7, 0.03, 56), (0.03, 0.01, 16), (0.05, 0.15, 48)
-_ANNEAL, _THAW, _FREEZE = (0.05, 10.0, 150), (0.5, 10.0, 45), (10.0, 300.0, 50)
+_ANNEAL, _THAW, _FREEZE = (0.05, 10.0, 126), (0.5, 10.0, 45), (10.0, 300.0, 50)
 _SETTLE, _BALANCE = (1.0, 30.0, 40), (30.0, 1e7, 100)
 _NOISE = (0.0, 0.02, 0.01, 0.05)  # of each unit's cost in each day, in successive runs
+# So that not every run keeps the large units as the warm-up left them, a run begins with one of these stages, and with
+# so much noise on each unit's cost. One moves the prices, and the other lets large units change places.
+_RESTARTS = (((0.5, 0.05, 30), 0.02), ((0.05, 0.01, 30), 0.1))
 _TOLERANCE = 2e-3  # MW: well within the checker's
 _SLIGHT = 0.3  # of a step
 _REPAIRS = 6
 _MARGIN, _MANY_PERIODS = 1.5, 100  # steps of reserve, which so many periods get from the start
 # From so many unit-periods, the first run takes a third of the sweeps. Among so many units that is mostly enough.
-LARGE = 20_000
+_LARGE = 20_000
 
 
 class Multistart:
@@ -65,10 +68,10 @@ class Multistart:
         rules, rng = search.rules, np.random.default_rng([search.problem.settings.seed, number])
         day = ((np.arange(rules.shape[0]) * rules.problem.period_hours + rng.uniform(0, 24)) // 24).astype(int)
         noise = _NOISE[number % len(_NOISE)] * rng.normal(size=(rules.shape[1], day[-1] + 1))[:, day]
-        haste = 3 if number == 0 and rules.lower.size >= LARGE else 1
+        haste = 3 if number == 0 and rules.lower.size >= _LARGE else 1
 
         def sweep(stage: Stage, bonus: Floats | float = 0.0) -> None:
-            for penalties in np.array_split(np.geomspace(*stage)[::haste], 1 + rules.lower.size // LARGE):
+            for penalties in np.array_split(np.geomspace(*stage)[::haste], 1 + rules.lower.size // _LARGE):
                 if not search.done and len(penalties):
                     self._admm.sweep(iterate, np.ascontiguousarray(penalties), rng, bonus=bonus)
 
@@ -76,7 +79,10 @@ class Multistart:
             return None
         iterate = self._root.copy()
         self._admm.hold_more_reserve(iterate, _MARGIN * (rules.shape[0] > _MANY_PERIODS))
-        sweep(_ANNEAL, noise * rules.cost(rules.upper).T)
+        costs, (restart, spread) = rules.cost(rules.upper).T, _RESTARTS[number % len(_RESTARTS)]
+        if number:
+            sweep(restart, spread * rng.normal(size=(len(costs), 1)) * costs)
+        sweep(_ANNEAL, noise * costs)
         prices = iterate.rows["price"].copy()
         for repair in range(_REPAIRS):
             sweep(_FREEZE)
