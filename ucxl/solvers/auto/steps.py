@@ -29,7 +29,7 @@ from ucxl.solvers.threads import thread_count
 
 _NEAR_EFFORT = 3
 _MANY_SPANS = 4
-_WIDE, _FEW_CHOICES = 5e-3, 1000
+_WIDE, _FAILED = (5e-3, 1000), (0.15, 5000)  # a gap, and the most on-or-off choices
 _FAR = 3  # times the gap asked for, or 0.1% if that is more
 # The first runs of ADMM, and those beside each core LP: as many as make so many unit-periods, up to a limit.
 _FIRST_RUNS, _MORE_RUNS = (24_000, 4), (40_000, 12)
@@ -56,9 +56,17 @@ class Run:
         return self.search.cost - self.search.bound > _FAR * max(self.search.allowance, 1e-3 * abs(self.search.cost))
 
     @property
+    def admm_failed(self) -> bool:
+        """It takes some rules only roughly, such as reserve from storage. In a small system those can matter most."""
+        return not self.has_schedule or self._gap_exceeds(*_FAILED)
+
+    @property
     def needs_other_cuts(self) -> bool:
         """A wide gap on a small problem comes from a structure that our cuts do not know, such as a zone's."""
-        return self.search.open_gap > _WIDE * self.search.scale and self.search.rules.undecided.sum() <= _FEW_CHOICES
+        return self._gap_exceeds(*_WIDE)
+
+    def _gap_exceeds(self, share: float, most_choices: int) -> bool:
+        return self.search.open_gap > share * self.search.scale and self.search.rules.undecided.sum() <= most_choices
 
     @property
     def is_long(self) -> bool:
@@ -180,7 +188,7 @@ STEPS = (
     Step(Run.repair_edit, when=lambda run: is_small_edit(run.search)),
     Step(Run.warm_up),
     Step(Run.first_runs),
-    Step(Run.dive_on_the_whole, when=lambda run: not run.has_schedule),
+    Step(Run.dive_on_the_whole, when=lambda run: run.admm_failed),
     Step(Run.sift_beside_more_runs, when=lambda run: run.has_schedule),
     Step(Run.sift_and_search_by_spans, when=lambda run: run.has_lp and run.is_long),
     Step(Run.highs_beside_search, when=lambda run: run.needs_other_cuts),

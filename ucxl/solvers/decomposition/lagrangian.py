@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _MOST_TANGENTS = 32
 _MOST_CORES = 30
-_WORTH_PINNING = 5000  # on-or-off choices
+_LARGE = 5000  # on-or-off choices
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,13 +88,18 @@ class Lagrangian:
         wider = self._core_rules()
         self.settled = self.points.shape == tangents and bool((wider.undecided == narrowed.undecided).all())
         self.settled &= bool((np.isnan(wider.pinned) == np.isnan(narrowed.pinned)).all())
-        self.settled |= solution.cost - self.bound <= 2 * self._tolerance * search.scale or self._cores == _MOST_CORES
+        self.settled |= self._cores == _MOST_CORES or not self._lags(solution.cost)
+
+    def _lags(self, core_cost: float) -> bool:
+        """Whether the bound lies below a core's cost by enough to matter."""
+        search = self._search
+        return core_cost - self.bound > min(2 * self._tolerance * search.scale, search.open_gap)
 
     def _is_too_narrow(self, costs: list[float]) -> bool:
         """Whether a wider core promises far more than another round of cuts, in an LP where a round takes long."""
-        lag, is_large = costs[-1] - self.bound, self._search.rules.undecided.sum() >= _WORTH_PINNING
-        is_wide = lag > 2 * self._tolerance * self._search.scale
-        return bool(is_large and is_wide and len(costs) > 1 and lag > 2 * (costs[-1] - costs[-2]))
+        if len(costs) < 2 or self._search.rules.undecided.sum() < _LARGE:
+            return False
+        return self._lags(costs[-1]) and costs[-1] - self.bound > 2 * (costs[-1] - costs[-2])
 
     def reduced_costs(self) -> ReducedCosts:
         self._subproblems.set_prices(self._best.unit_prices)
@@ -111,7 +116,7 @@ class Lagrangian:
         """In a large problem, output that has only been seen at one of its limits is held there."""
         rules = self._search.rules
         core = rules.fixing(self._seen_on, rules.undecided & ~self._open_cells())
-        if rules.undecided.sum() < _WORTH_PINNING:
+        if rules.undecided.sum() < _LARGE:
             return core
         at_top, at_bottom = self._least_seen > rules.upper - 1e-6, self._most_seen < rules.lower + 1e-6
         still = core.must_on & (at_top | at_bottom)

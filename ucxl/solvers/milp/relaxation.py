@@ -82,5 +82,7 @@ class Relaxation:
 def worth_cutting(search: Search, bounds: list[float]) -> bool:
     """Whether the last few rounds of cuts, which gave these bounds, still closed a fair part of the gap."""
     little = max(search.problem.settings.gap / 15, 1e-5) * abs(bounds[-1])
+    if (left := search.cost - search.allowance - bounds[-1]) > 0:
+        little = min(little, left / 3)
     stalled = len(bounds) > 4 and bounds[-1] - bounds[-4] < little
     return len(bounds) <= _MOST_ROUNDS and not stalled and not search.done
