@@ -4,6 +4,7 @@ Both solve the same cases to a gap of 0.1%, in turn, each time in a process of i
 """
 
 import argparse
+import compileall
 import json
 import os
 import subprocess
@@ -68,6 +69,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         roots = checkout(args.against, folder), checkout(args.ours, folder) if args.ours else ROOT
         for root in roots:
+            compileall.compile_dir(root / "ucxl", quiet=1)  # as an install does
             trace(root, CASES / "planner" / "30_units_24h", settings | {"gap": 0.02})  # fills numba's cache
         for name, case in cases(folder):
             runs = zip(*([trace(root, case, settings) for root in roots] for _ in range(args.repeats)), strict=True)

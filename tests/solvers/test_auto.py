@@ -50,8 +50,22 @@ def test_local_search_takes_a_poor_schedule_near_the_optimum():
     assert search.bound == bound
 
 
-def test_the_result_does_not_depend_on_the_number_of_cores(monkeypatch):
-    problem = distinct(3, gap="0.1%")
+@pytest.mark.parametrize("step", [Run.local_search, Run.sift_and_search_by_spans])
+def test_a_schedule_that_balances_only_within_the_checkers_tolerance_is_improved(step):
+    search = Search(distinct(1, days=3, gap="0.5%"))
+    run = Run(search)
+    run.warm_up()
+    run.lagrangian.include(search.rules.may_on, search.rules.lower)
+    run.lagrangian.sift()
+    schedule, _ = dispatch(search.rules, search.rules.may_on)
+    cost = search.offer(replace(schedule, mw=schedule.mw + 1e-4 * (schedule.mw < search.rules.upper - 1)))
+    step(run)
+    assert search.cost < 0.95 * cost < np.inf
+
+
+@pytest.mark.parametrize(("copies", "days", "gap"), [(3, 1, "0.1%"), (2, 3, "0.15%")])
+def test_the_result_does_not_depend_on_the_number_of_cores(copies, days, gap, monkeypatch):
+    problem = distinct(copies, days, gap=gap)
     first = solve(problem)
     monkeypatch.setenv("UCXL_THREADS", "1")
     second = solve(problem)

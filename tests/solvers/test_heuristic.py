@@ -44,7 +44,7 @@ def test_it_finds_a_good_schedule_for_30_units_with_every_feature(seed, best_kno
 
 @pytest.mark.parametrize(
     ("name", "runs", "best_known"),
-    [("10_units_24h", 24, 990_556), ("20_units_48h", 4, 2_839_800), ("30_units_24h_15min", 1, 2_239_500)],
+    [("10_units_24h", 24, 990_556), ("20_units_48h", 4, 2_839_800), ("30_units_24h_15min", 12, 2_239_075)],
 )
 def test_a_planners_fleet_comes_near_its_best_known_cost_and_is_nearly_dispatched(name, runs, best_known):
     search = searched(planner_fleet(name), runs)
