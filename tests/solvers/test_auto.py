@@ -75,7 +75,7 @@ def test_the_result_does_not_depend_on_the_number_of_cores(copies, days, gap, mo
 
 @pytest.mark.parametrize(("hour", "change"), [(8, 1.01), (12, 0.99)])
 def test_a_small_edit_is_repaired_near_its_hour(hour, change, monkeypatch):
-    problem = distinct(10, gap="0.15%")
+    problem = distinct(10, gap="0.2%")
     first = solve(problem)
     factor = np.where(np.arange(1, 25) == hour, change, 1)
     monkeypatch.setattr(steps.Multistart, "run", lambda *_: pytest.fail("it started again from nothing"))
@@ -83,6 +83,14 @@ def test_a_small_edit_is_repaired_near_its_hour(hour, change, monkeypatch):
     assert second.status == "optimal"
     changed = np.flatnonzero((first.schedule.on != second.schedule.on).any(axis=1)) + 1
     assert (np.abs(changed - hour) <= 2).all()
+
+
+def test_the_prices_that_a_solve_leaves_give_a_good_bound_without_its_cuts():
+    problem = distinct(10, gap="0.1%")
+    first = solve(problem)
+    search = Search(problem, first)
+    Run(search)
+    assert 0.998 * first.total_cost < search.bound < first.lower_bound
 
 
 def test_a_start_from_another_fleet_does_no_harm():

@@ -187,7 +187,7 @@ class Step(NamedTuple):
 STEPS = (
     Step(Run.repair_edit, when=lambda run: is_small_edit(run.search)),
     Step(Run.warm_up),
-    Step(Run.first_runs),
+    Step(Run.first_runs, when=lambda run: not (run.has_schedule and is_small_edit(run.search))),
     Step(Run.dive_on_the_whole, when=lambda run: run.admm_failed),
     Step(Run.sift_beside_more_runs, when=lambda run: run.has_schedule),
     Step(Run.sift_and_search_by_spans, when=lambda run: run.has_lp and run.is_long),

@@ -39,7 +39,7 @@ class Lagrangian:
         self._tolerance = float(np.clip(search.problem.settings.gap / 40, 2e-6, 2e-4))
         points = first_points(rules, self._tolerance, _MOST_TANGENTS)
         self._subproblems = UnitSubproblems(rules, points)
-        self.bound, self._best = -np.inf, Multipliers(-np.inf, {}, Prices({}))
+        self.bound, self._best = -np.inf, Multipliers(-np.inf, {})
         # The core: where a unit has been seen on, and off; the range of its output; and outputs worth a tangent.
         self._seen_on, self._seen_off = rules.must_on.copy(), ~rules.may_on
         self._least_seen, self._most_seen = rules.upper.copy(), rules.lower.copy()
@@ -49,7 +49,11 @@ class Lagrangian:
 
     def prove_at(self, prices: Prices) -> UnitSchedules:
         """Prove the bound that these prices of the couplings give, and return the units' best answers to them."""
-        return self._prove(multipliers_at(self._search.rules, prices))
+        before = self.bound
+        answers = self._prove(multipliers_at(self._search.rules, prices))
+        if self.bound > before:  # a core's prices would be a poor start for a later solve, which lacks its cuts
+            self._search.multipliers = prices
+        return answers
 
     def include(self, on: Bools, mw: Floats) -> None:
         """Widen the core to hold a commitment, and make its costs exact near this output."""
@@ -138,6 +142,6 @@ class Lagrangian:
         answers, values = self._subproblems.best()
         bound = multipliers.constant + float(values.sum())
         if bound > self.bound:
-            self.bound, self._best, self._search.multipliers = bound, multipliers, multipliers.of_couplings
+            self.bound, self._best = bound, multipliers
             self._search.prove(bound)
         return answers

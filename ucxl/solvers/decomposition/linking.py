@@ -81,4 +81,4 @@ class LinkingRows:
         unit_prices = {
             name: part.gather(prices[part.columns]).T for name, part in self.stand_ins.items() if len(part.cells)
         }
-        return Multipliers(float(constant), unit_prices, self.system.prices(duals))
+        return Multipliers(float(constant), unit_prices)

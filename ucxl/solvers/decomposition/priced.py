@@ -10,7 +10,7 @@ from ucxl.solvers.rules import Rules
 
 def multipliers_at(rules: Rules, prices: Prices) -> Multipliers:
     """Each price is first brought within what its coupling allows. The resources do their best at those prices."""
-    model, constant, used = Model(), 0.0, {}
+    model, constant = Model(), 0.0
     flows = [(resource, resource.add_to(model)) for resource in rules.system.resources]
     unit_prices: dict[str, Floats] = {}
     for coupling in rules.system.couplings:
@@ -18,7 +18,7 @@ def multipliers_at(rules: Rules, prices: Prices) -> Multipliers:
         most = np.inf if coupling.price is None else coupling.price
         lower = coupling.required(rules.contingency_mw * rules.must_on)
         given = given.clip(np.where(np.isfinite(coupling.upper), -most, 0), np.where(np.isfinite(lower), most, 0))
-        used[coupling.label], duals = given[coupling.row], given * coupling.hours
+        duals = given * coupling.hours
         constant += float(duals @ np.select([duals > 0, duals < 0], [lower, coupling.upper], 0))
         if not duals.any():
             continue
@@ -27,4 +27,4 @@ def multipliers_at(rules: Rules, prices: Prices) -> Multipliers:
         for resource, own in flows:
             total = own.in_rows(coupling.label, *coupling.resource_weights(resource), duals[coupling.row] != 0)
             model.minimise(-duals[coupling.row] * total)
-    return Multipliers(constant + Highs(model, relaxed=True).run().bound, unit_prices, Prices(used))
+    return Multipliers(constant + Highs(model, relaxed=True).run().bound, unit_prices)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ucxl.model import Bools, Curves, Floats, Ints, Prices
+from ucxl.model import Bools, Curves, Floats, Ints
 from ucxl.solvers.decomposition.earnings import Earnings
 from ucxl.solvers.kernels import priced_unit
 from ucxl.solvers.kernels.records import UnitRecords
@@ -24,7 +24,6 @@ class Multipliers:
 
     constant: float
     unit_prices: dict[str, Floats]  # by quantity, units by periods
-    of_couplings: Prices
 
 
 @dataclass(frozen=True, eq=False)
