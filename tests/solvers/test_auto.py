@@ -16,7 +16,8 @@ from ucxl.solvers import auto
 from ucxl.solvers.auto import steps
 from ucxl.solvers.auto.steps import Run
 from ucxl.solvers.dispatch import dispatch
-from ucxl.solvers.heuristics.local_search import improve
+from ucxl.solvers.heuristics.local_search import around, best_within, improve
+from ucxl.solvers.milp.engine import Engine
 from ucxl.solvers.search import Search
 from ucxl.solving import solve
 
@@ -91,6 +92,29 @@ def test_the_prices_that_a_solve_leaves_give_a_good_bound_without_its_cuts():
     search = Search(problem, first)
     Run(search)
     assert 0.998 * first.total_cost < search.bound < first.lower_bound
+
+
+def test_a_dive_leaves_no_rounding_or_cut_behind():
+    search = Search(distinct(3, gap=0))
+    engine = Engine(search, search.rules)
+    relaxation, root = engine.root()
+    cuts = len(relaxation.cuts)
+    engine.round_relaxation()
+    assert search.cost > 1.0001 * root.bound
+    assert relaxation.solve().bound == pytest.approx(root.bound, rel=1e-9)
+    assert len(relaxation.cuts) == cuts
+
+
+def test_a_large_fleet_is_rounded_with_most_output_held_at_the_lps():
+    search = Search(distinct(30, gap="0.02%"))
+    run = Run(search)
+    run.warm_up()
+    run.lagrangian.include(*next(run.multistart.run(search, 1, 1)))
+    run.lagrangian.sift()
+    rules, search.best = around(search, run.lagrangian.share_on, run.lagrangian.mw), None
+    assert np.isfinite(rules.pinned).mean() > 0.4
+    best_within(search, rules, run.lagrangian.points, effort=0)
+    assert search.cost < 1.001 * search.bound
 
 
 def test_a_start_from_another_fleet_does_no_harm():

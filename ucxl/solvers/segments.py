@@ -40,6 +40,8 @@ def linearise(cost: Curves, lower: Floats, upper: Floats, *others: Curves) -> Se
 
 def under_tangents(cost: Curves, points: Floats) -> Curves:
     """Replace the quadratic term by its tangents at `points` (on the last axis): never above it, and equal there."""
+    if not cost.quad.any():
+        return cost
     points = np.sort(points, axis=-1)
     first, flat = points[..., 0], np.zeros_like(cost.quad)
     knots = (points[..., 1:] + points[..., :-1]) / 2

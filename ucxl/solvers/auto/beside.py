@@ -12,10 +12,10 @@ from ucxl.solvers.threads import thread_count
 
 
 @contextmanager
-def beside(search: Search, work: Callable[[Search], object]) -> Iterator[None]:
+def beside(search: Search, work: Callable[[Search], object], *, at_once: bool = True) -> Iterator[None]:
     """`work` gets a fork of the search, whose schedule is taken over unless the gap is closed without it."""
     fork = search.fork()
-    if thread_count() > 1:
+    if at_once and thread_count() > 1:
         with ThreadPoolExecutor(1) as pool:
             job = pool.submit(work, fork)
             yield

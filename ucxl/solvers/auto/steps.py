@@ -29,10 +29,11 @@ from ucxl.solvers.threads import thread_count
 
 _NEAR_EFFORT = 3
 _MANY_SPANS = 4
+_HUGE = 20_000  # unit-periods: two MILPs at once would take much memory
 _WIDE, _FAILED = (5e-3, 1000), (0.15, 5000)  # a gap, and the most on-or-off choices
 _FAR = 3  # times the gap asked for, or 0.1% if that is more
-# The first runs of ADMM, and those beside each core LP: as many as make so many unit-periods, up to a limit.
-_FIRST_RUNS, _MORE_RUNS = (24_000, 4), (40_000, 12)
+# The first runs of ADMM, and those beside each core LP: as many as make so many unit-periods, within two limits.
+_FIRST_RUNS, _MORE_RUNS = (24_000, 2, 4), (40_000, 0, 12)
 
 
 class Run:
@@ -85,8 +86,8 @@ class Run:
         """At the multipliers of the bound when first asked for."""
         return self.lagrangian.reduced_costs()
 
-    def _runs(self, work: int, most: int) -> int:
-        return int(np.clip(work // self.search.rules.lower.size, 2, most))
+    def _runs(self, work: int, least: int, most: int) -> int:
+        return int(np.clip(work // self.search.rules.lower.size, least, most))
 
     def repair_edit(self) -> None:
         repair_earlier(self.search, self.lagrangian.reduced_costs())
@@ -132,9 +133,13 @@ class Run:
         effort = _NEAR_EFFORT * self.far_from_gap
         search, share, points = self.search, self.lagrangian.share_on, self.lagrangian.points
         assert share is not None
-        near_lp, near_both = (around(search, share, with_best=both) for both in (False, True))
-        with beside(search, lambda fork: best_within(fork, near_both, points, effort)):
-            best_within(search, near_lp, points, effort)
+
+        def near(own: Search, *, with_best: bool) -> None:
+            if not own.done:
+                best_within(own, around(own, share, self.lagrangian.mw, with_best=with_best), points, effort)
+
+        with beside(search, partial(near, with_best=True), at_once=search.rules.lower.size < _HUGE):
+            near(search, with_best=False)
 
     def highs_beside_search(self) -> None:
         search, share, points = self.search, self.lagrangian.share_on, self.lagrangian.points

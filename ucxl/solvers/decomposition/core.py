@@ -29,7 +29,8 @@ class CoreLp:
 
     def __init__(self, linking: LinkingRows, rules: Rules, points: Floats) -> None:
         self._linking, self._model = linking, (model := Model())
-        self._units = stand_ins(*add_units(model, rules, points))
+        units = stand_ins(*add_units(model, rules, points))
+        self._on, self._mw = units["on"], units["mw"]
         theirs = slice(linking.first_own, None)
         own = model.variables(linking.model.lower[theirs], linking.model.upper[theirs])
         model.minimise(linking.model.cost[theirs] * own)
@@ -37,8 +38,8 @@ class CoreLp:
 
         # Each of the linking rows' variables is `constants` plus `terms` times ours.
         used = {name: part.cells for name, part in linking.stand_ins.items() if len(part.cells)}
-        terms = [_matrix(self._units[name], model)[cells] for name, cells in used.items()]
-        constants = [self._units[name].constant.ravel()[cells] for name, cells in used.items()]
+        terms = [_matrix(units[name], model)[cells] for name, cells in used.items()]
+        constants = [units[name].constant.ravel()[cells] for name, cells in used.items()]
         self._terms = sparse.vstack([*terms, _matrix(own, model)], format="csr")
         self._constants = np.concatenate([*constants, own.constant])
         self._rows: list[Rows] = []
@@ -50,7 +51,7 @@ class CoreLp:
         self._found = self._highs.run_with_lazy_rows(self._add_broken, seconds)
         if (values := self._found.values) is None:
             return None
-        on, mw = (self._units[name].value(values) for name in ("on", "mw"))
+        on, mw = self._on.value(values), self._mw.value(values)
         return CoreSolution(self._found.objective, on, mw, self._constants + self._terms @ values)
 
     def _add_broken(self, values: Floats) -> bool:

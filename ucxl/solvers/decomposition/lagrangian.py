@@ -45,6 +45,7 @@ class Lagrangian:
         self._least_seen, self._most_seen = rules.upper.copy(), rules.lower.copy()
         self.points = np.stack([rules.lower, rules.upper], axis=-1)
         self.share_on: Floats | None = None  # in the last core's solution
+        self.mw = np.zeros(rules.shape)  # likewise
         self._cores, self.settled = 0, False  # once a wider core would prove no more
 
     def prove_at(self, prices: Prices) -> UnitSchedules:
@@ -87,7 +88,7 @@ class Lagrangian:
         self._cores, self.settled = self._cores + 1, True
         if solution is None or search.done:
             return
-        self.share_on = solution.share_on
+        self.share_on, self.mw = solution.share_on, solution.mw
         self.include(solution.share_on > 1e-6, solution.mw / np.maximum(solution.share_on, 1e-6))
         wider = self._core_rules()
         self.settled = self.points.shape == tangents and bool((wider.undecided == narrowed.undecided).all())

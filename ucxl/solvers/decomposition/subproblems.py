@@ -41,7 +41,7 @@ class UnitSubproblems:
 
     def __init__(self, rules: Rules, points: Floats) -> None:
         self._rules, self._points, self._gives_reserve = rules, points, rules.gives_reserve[:, None]
-        self._plain = self._first = self._second = UnitRecords.of(rules, self._tangents(rules.cost))
+        self._plain = self._first = self._second = UnitRecords.of(rules, under_tangents(rules.cost, points))
         self._schedules, self._while_off = np.zeros((rules.shape[1], 4, rules.shape[0])), np.zeros(rules.shape[1])
 
     def set_prices(self, prices: Mapping[str, Floats]) -> None:
@@ -57,13 +57,10 @@ class UnitSubproblems:
         self._while_off = earned.while_off
 
     def _records(self, cost: Curves | None, prices: Mapping[str, Floats]) -> UnitRecords:
-        records = self._plain if cost is None else UnitRecords.of(self._rules, self._tangents(cost))
+        records = self._plain if cost is None else UnitRecords.of(self._rules, under_tangents(cost, self._points))
         for name, price in prices.items():
             records.periods[name] = price.T
         return records
-
-    def _tangents(self, cost: Curves) -> Curves:
-        return under_tangents(cost, self._points) if cost.quad.any() else cost
 
     def best(self, units: Ints | None = None) -> tuple[UnitSchedules, Floats]:
         """The units' best schedules, and each one's cost less earnings: infinite for a unit that has no schedule."""

@@ -1,5 +1,7 @@
 """The couplings with each unit's output replaced by a limit. Other rows imply them, but they give the best cuts."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ucxl.model import Floats
@@ -14,8 +16,8 @@ class Knapsacks:
     """Each is a vector of what is to spare in a requirement's rows, which must not be negative."""
 
     def __init__(self, rules: Rules, var: Commitment, mw: Expression, system: SystemVariables) -> None:
-        self._least, self._capacity, self._system = rules.lower * var.on, capacity_of(rules, var), system
-        self._above_least, self._below_capacity = mw - self._least, self._capacity - mw
+        self._least, self._capacity = rules.lower * var.on, capacity_of(rules, var)
+        self._mw, self._system = mw, system
         requirements = rules.system.requirements()
         self._balance = [each for each in requirements if each.coupling.is_balance]
         self.of_commitment = []  # with every unit at the limit that helps most
@@ -27,23 +29,19 @@ class Knapsacks:
                 units += each.weight("off") * (-var.on + rules.count)
                 self.of_commitment.append(self._spare(each, units))
 
-    def of_flows(self, values: Floats) -> list[tuple[Expression, Expression]]:
+    def of_flows(self, values: Floats) -> Iterator[tuple[Expression, Expression]]:
         """The balance with every unit at the limit that it is nearer to in a solution (Marchand and Wolsey, 2001).
 
         Each comes with the MW by which units could leave those limits to help, which is to be added to it. Its cuts
         say that a fraction of a cheap unit has to be made up by a whole one, or by more expensive output.
         """
-        high = self._below_capacity.value(values) <= self._above_least.value(values)
-        units, rows = high * self._capacity + ~high * self._least, []
+        mw, least, capacity = self._mw, self._least, self._capacity
+        high = capacity.value(values) + least.value(values) <= 2 * mw.value(values)
+        units = high * capacity + ~high * least
         for each in self._balance:
-            slack = ~high * self._above_least if each.side == AT_LEAST else high * self._below_capacity
-            rows.append(
-                (
-                    self._spare(each, each.weight("mw") * units),
-                    (np.abs(each.weight("mw")) * slack).total() * np.isfinite(each.need),
-                )
-            )
-        return rows
+            weight = np.abs(each.weight("mw")) * np.isfinite(each.need)[:, None]
+            slack = (weight * ~high) * (mw - least) if each.side == AT_LEAST else (weight * high) * (capacity - mw)
+            yield self._spare(each, each.weight("mw") * units), slack.total()
 
     def _spare(self, requirement: Requirement, units: Expression) -> Expression:
         most = requirement.coupling.sum_rows(units.total()) + self._system.besides_units(requirement)

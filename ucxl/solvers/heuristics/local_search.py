@@ -96,13 +96,16 @@ def best_within(fork: Search, rules: Rules, points: Floats, effort: int = 1) -> 
     return None if fork.best is None or fork.best is before else fork.best.schedule
 
 
-def around(search: Search, share: Floats, *, with_best: bool = False) -> Rules:
+def around(search: Search, share: Floats, mw: Floats | None = None, *, with_best: bool = False) -> Rules:
     """The rules with all fixed but the fractional cells (Berthold, 2014), and on request those where the best
-    schedule differs (Danna, Rothberg and Le Pape, 2005)."""
-    on, open_ = share > 0.5, fractional(share)
+    schedule differs (Danna, Rothberg and Le Pape, 2005). Given the LP's `mw`, a large fleet holds most of it still."""
+    rules, on, open_ = search.rules, share > 0.5, fractional(share)
     if with_best and search.best is not None:
         open_ |= search.best.schedule.on != on
-    return search.rules.fixing(on, search.rules.undecided & ~open_)
+    if mw is not None and on.sum(axis=1).max() > 2 * _MOVING_UNITS:
+        moving = _near_the_margin(rules, on, mw) | open_.any(axis=0)
+        rules = replace(rules, pinned=np.where(moving, np.nan, mw))
+    return rules.fixing(on, rules.undecided & ~open_)
 
 
 def _doubtful_in(rules: Rules, best: Schedule, span: slice, reduced: "ReducedCosts", rng: np.random.Generator) -> Rules:
@@ -122,16 +125,16 @@ def _opened(rules: Rules, best: Schedule, span: slice, choices: Bools) -> Rules:
     open_[span] = (rules.undecided & choices)[span]
     moving = np.zeros(rules.shape, bool)
     moving[max(span.start - _MARGIN, 0) : span.stop + _MARGIN] = True
-    moving &= open_.any(axis=0) | _near_the_margin(rules, best)
+    moving &= open_.any(axis=0) | _near_the_margin(rules, best.on, best.mw)
     on = best.on | (rules.may_on & rules.free_to_run)
     return replace(rules.fixing(on, ~open_), pinned=np.where(moving, np.nan, best.mw))
 
 
-def _near_the_margin(rules: Rules, best: Schedule) -> Bools:
+def _near_the_margin(rules: Rules, on: Bools, mw: Floats) -> Bools:
     """In each period, the units that are cheapest to raise and those most expensive to keep."""
     cost, step = rules.cost, 1e-3
-    to_raise = np.where(best.on & (best.mw < rules.upper - step), cost(best.mw + step) - cost(best.mw), np.inf)
-    to_lower = np.where(best.on & (best.mw > rules.lower + step), cost(best.mw - step) - cost(best.mw), np.inf)
+    to_raise = np.where(on & (mw < rules.upper - step), cost(mw + step) - cost(mw), np.inf)
+    to_lower = np.where(on & (mw > rules.lower + step), cost(mw - step) - cost(mw), np.inf)
     ranks = [np.argsort(np.argsort(change, axis=1, kind="stable"), axis=1) for change in (to_raise, to_lower)]
     return (np.minimum(*ranks) < _MOVING_UNITS // 2) | rules.free_to_run
 

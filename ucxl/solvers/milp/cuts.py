@@ -5,6 +5,7 @@ slowly, among the many rows that yield none.
 """
 
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -52,10 +53,8 @@ class CutPool:
         """
         fractional = integer & (np.abs(values - np.rint(values)) > 1e-6)
         tried = []
-        for spare, helping in [
-            *((each, None) for each in self._knapsacks.of_commitment),
-            *self._knapsacks.of_flows(values),
-        ]:
+        unhelped = ((each, None) for each in self._knapsacks.of_commitment)
+        for spare, helping in chain(unhelped, self._knapsacks.of_flows(values)):
             # A row can be rounded if it has a fractional variable, and less than a whole unit to spare.
             largest = np.zeros(spare.shape)
             np.maximum.at(largest, spare.cells, np.abs(spare.weights))

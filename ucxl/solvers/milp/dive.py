@@ -16,16 +16,20 @@ def dive(root: Relaxation, solution: Solution, *, generously: bool = False) -> S
     The largest units are settled first, and leave the small ones to make up the difference. Roundings are made in
     bulk while they cost little; one that costs more is tried both ways, unless `generously` keeps the unit on.
     """
-    search = root.search
-    if solution.values is not None and not _doubtful(root, solution.values)[1]:
-        return solution
-    relaxation = root.copy(root.program)  # its cuts will hold only for the roundings made
+    with root.restored_after():  # cuts found on the way hold only for the roundings made
+        return _dive(root, solution, generously)
+
+
+def _dive(relaxation: Relaxation, solution: Solution, generously: bool) -> Solution:
+    search = relaxation.search
     allowance = max(search.problem.settings.gap, _LEAST_GAP) * abs(solution.objective)
     batch, steps = 1, 0
-    while solution.values is not None and not search.stopped and solution.objective < search.cost:
+    while solution.values is not None:
         columns, remaining = _doubtful(relaxation, solution.values)
         if not remaining:
             return solution
+        if search.stopped or solution.objective >= search.cost:
+            break
         solution, batch = _round(relaxation, solution, columns[:batch], allowance / (4 * remaining), generously)
         steps += 1
         if solution.values is not None and steps % _STEPS_BETWEEN_CUTS == 0 and relaxation.cut_off(solution.values):

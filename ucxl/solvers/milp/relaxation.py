@@ -1,6 +1,7 @@
 """A program's LP relaxation, tightened by cuts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -52,6 +53,24 @@ class Relaxation:
         other._highs.start_from(self.basis())
         return other
 
+    @contextmanager
+    def restored_after(self) -> Iterator[None]:
+        """Its bounds, cuts and basis come back as they were."""
+        lower, upper, loaded, cuts, basis = (
+            self.lower.copy(),
+            self.upper.copy(),
+            self._pool.loaded,
+            self.cuts,
+            self.basis(),
+        )
+        yield
+        changed = np.flatnonzero((lower != self.lower) | (upper != self.upper))
+        self.narrow(changed, lower[changed], upper[changed])
+        self._highs.drop_cuts(np.arange(len(self._pool.loaded)))
+        self._highs.add_cuts(*stacked(loaded))
+        self._highs.start_from(basis)
+        self._pool.loaded, self.cuts = loaded, cuts
+
     def narrow(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         self.lower[columns], self.upper[columns] = lower, upper
         self._highs.change_columns(columns, lower, upper)
@@ -75,7 +94,7 @@ class Relaxation:
             return False
         self._highs.drop_cuts(dropped)
         self._highs.add_cuts(*stacked(found))
-        self.cuts += found
+        self.cuts = self.cuts + found
         return True
 
 
@@ -85,4 +104,5 @@ def worth_cutting(search: Search, bounds: list[float]) -> bool:
     if (left := search.cost - search.allowance - bounds[-1]) > 0:
         little = min(little, left / 3)
     stalled = len(bounds) > 4 and bounds[-1] - bounds[-4] < little
+    stalled |= len(bounds) == 2 and bounds[1] - bounds[0] < little / 4  # the first round gains most
     return len(bounds) <= _MOST_ROUNDS and not stalled and not search.done
