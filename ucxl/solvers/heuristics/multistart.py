@@ -15,13 +15,14 @@ from ucxl.solvers.search import Search
 # Each stage is a first and a last penalty, and a number of sweeps. A falling penalty takes prices quickly to their
 # level and then steadies them, while units swing on and off. A rising one freezes the large units first.
 Stage = tuple[float, float, int]
-_WARM_UP, _STEADY, _SAMPLE = (0.7, 0.03, 56), (0.03, 0.01, 16), (0.05, 0.15, 48)
+_WARM_UP, _STEADY, _SAMPLE = (0.7, 0.012, 68), (0.012, 0.01, 16), (0.05, 0.15, 48)
 _ANNEAL, _THAW, _FREEZE = (0.05, 10.0, 126), (0.5, 10.0, 45), (10.0, 300.0, 50)
 _SETTLE, _BALANCE = (1.0, 30.0, 40), (30.0, 1e7, 100)
 _NOISE = (0.0, 0.02, 0.01, 0.05)  # of each unit's cost in each day, in successive runs
 # So that not every run keeps the large units as the warm-up left them, a run begins with one of these stages, and with
 # so much noise on each unit's cost. One moves the prices, and the other lets large units change places.
 _RESTARTS = (((0.5, 0.05, 30), 0.02), ((0.05, 0.01, 30), 0.1))
+_FEW_UNITS = 20  # more get less noise, since one wrong unit then matters less
 _TOLERANCE = 2e-3  # MW: well within the checker's
 _SLIGHT = 0.3  # of a step
 _REPAIRS = 6
@@ -80,6 +81,7 @@ class Multistart:
         iterate = self._root.copy()
         self._admm.hold_more_reserve(iterate, _MARGIN * (rules.shape[0] > _MANY_PERIODS))
         costs, (restart, spread) = rules.cost(rules.upper).T, _RESTARTS[number % len(_RESTARTS)]
+        costs *= _FEW_UNITS / max(self._admm.switchable.sum(), _FEW_UNITS)
         if number:
             sweep(restart, spread * rng.normal(size=(len(costs), 1)) * costs)
         sweep(_ANNEAL, noise * costs)
