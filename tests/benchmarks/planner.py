@@ -25,12 +25,12 @@ BEST_KNOWN = {
     "10_units_24h": 990_556,
     "10_units_24h_30min": 914_328,
     "15_units_168h": 9_022_345,
-    "20_units_48h": 2_839_800,
+    "20_units_48h": 2_839_796,
     "30_units_24h": 2_261_412,
     "30_units_24h_15min": 2_239_075,
     "40_units_168h": 22_561_506,
     "60_units_48h": 10_173_198,
-    "120_units_48h": 18_680_483,
+    "120_units_48h": 18_680_419,
 }
 
 
@@ -90,13 +90,15 @@ def draw(traces, path):
     from matplotlib import pyplot
 
     figure, grid = pyplot.subplots(3, 3, figsize=(10, 7), sharex=True, sharey=True, layout="constrained")
-    for axes, (name, (best, runs)) in zip(grid.flat, traces.items(), strict=False):
+    for axes, name in zip(grid.flat, filter(traces.get, BEST_KNOWN), strict=False):
+        best, runs = traces[name]
         for run, label, colour in zip(runs, ("first release", "now"), ("#999999", "#1f6fb2"), strict=True):
             seconds, *curves = zip(*run["points"], (run["seconds"], *run["points"][-1][1:]), strict=True)
             for values, kind, style in zip(curves, ("cost", "bound"), ("-", "--"), strict=True):
                 shares = [min(max(100 * (value / best - 1), -99), 99) for value in values]
                 axes.step(seconds, shares, style, where="post", color=colour, label=f"{label}: {kind}")
         axes.set(title=name.replace("_", " "), xscale="log", xlim=(0.01, LIMIT), ylim=(-1.5, 2.5))
+        axes.xaxis.set_major_formatter("{x:g}")
         axes.axhline(0, color="black", linewidth=0.5)
     figure.supxlabel("seconds")
     figure.supylabel("% above the best known cost")

@@ -260,10 +260,12 @@ def test_check_schedule_takes_the_block_around_the_selection(excel, opened):
     assert excel.rows("UC Check")[3][:2] == [1, "Gas"]
 
 
-def test_why_explains_the_selected_cell_or_asks(excel, opened):
+@pytest.mark.parametrize("corner", ["period", "period (solving)"])
+def test_why_explains_the_selected_cell_or_asks(excel, opened, corner):
     opened()
     wanted = "\n".join(row[0] for row in excel.evaluate('=UC_WHY("Gas",2)'))
     excel.press("solve")
+    excel.cells("UC Commitment", "A1").vba_set("Value2", corner)
     excel.select("UC Commitment", "C3")
     excel.press("why")
     excel.select("Start", "A1")

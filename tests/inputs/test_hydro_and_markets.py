@@ -75,6 +75,7 @@ def test_a_large_cost_is_read_where_its_header_leaves_no_doubt():
         ({"charge_mw": "-"}, 'charge_mw "-" is not a number'),
         ({"min_mwh": 300}, "min_mwh 300 MWh is above energy_mwh"),
         ({"Self-discharge (%/h)": 0.01}, "standing_loss 0.01 could be 0.01% or 1%"),
+        ({"Self-discharge (%/day)": 0.05}, "standing_loss 0.05 could be 0.05% or 5%"),
         ({"cyclic": "yes", "final_value": 5}, "a cyclic storage unit cannot have final_value"),
     ],
 )

@@ -183,8 +183,9 @@ def _pointed_at(problem: Problem, table: Table | None, row: int, column: int) ->
         return None
     for top in reversed(range(row)):
         header = table.grid[top]
-        if "period" in header[:column] and header[column] in problem.fleet.names:
-            label, position = table.grid[row][header.index("period")], row - top - 1
+        titles = [str(cell).partition(" (")[0] for cell in header[:column]]  # a status may follow in brackets
+        if "period" in titles and header[column] in problem.fleet.names:
+            label, position = table.grid[row][titles.index("period")], row - top - 1
             # Labels can repeat, as hours of the day do. The row settles it, unless the matrix has been sorted.
             if position < len(problem.periods) and problem.periods[position] == label:
                 return problem.fleet.names.index(str(header[column])), position

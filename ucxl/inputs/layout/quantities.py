@@ -89,8 +89,8 @@ def _are_fractions(header: Header, sizes: list[float], found: Conversion) -> boo
     column, by_minute = header.column, found.factor > 0.011
     if column.kind == "share":
         fractions, percentages = False, min(sizes) >= 1
-    elif column.name == "standing_loss":
-        fractions, percentages = False, max(sizes) >= 0.05  # no storage unit loses 5% an hour
+    elif column.name == "standing_loss":  # no storage unit loses 5% an hour, or 50% a day
+        fractions, percentages = False, max(sizes) >= (0.05 if found.factor > 0.009 else 0.5)
     elif column.name.endswith("requirement"):  # a reserve product is often 1% of the demand, and seldom a third
         fractions, percentages = max(sizes) <= 0.3, max(sizes) >= 1 and min(sizes) > 0.3
     elif by_minute:
