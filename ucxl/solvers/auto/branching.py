@@ -12,14 +12,14 @@ from ucxl.solvers.search import Search
 
 _ROUND = 2e7  # of an LP's work, which is under a second
 _YOUNG = 8  # rounds
-_MOST_EFFORT = 8
+_MOST_EFFORT, _PATIENCE = 8, 4
 
 # Given a fork, a number that counts the calls, the effort to make, and the share that each unit is on at a good node.
 Improve = Callable[[Search, int, int, Floats | None], object]
 
 
 class Branching:
-    """After each search that finds nothing, the next comes later and tries harder."""
+    """After every few searches that find nothing, the next come later and try harder."""
 
     def __init__(self, search: Search, improve: Improve) -> None:
         self._search, self._improve = search, improve
@@ -30,7 +30,7 @@ class Branching:
         search, tree, twin = self._search, engine.tree(), None
         halfway, self._rounds, self.overtaken = search.cost - search.open_gap / 2, 0, False
         while tree.open and not engine.done and not self.overtaken:
-            effort = min(2**self._failures, _MOST_EFFORT)
+            effort = min(2 ** (self._failures // _PATIENCE), _MOST_EFFORT)
             if len(tree.open) < 2 or self._rested >= effort - 1:
                 self._beside_local_search(engine, tree, effort)
             else:

@@ -156,6 +156,8 @@ class Run:
         rng = np.random.default_rng(search.problem.settings.seed)
 
         def improve_once(fork: Search, number: int, effort: int, share: Floats | None) -> None:
+            if number and share is not None and best_within(fork, around(fork, share), points, effort=0):
+                return
             if number % 3 and share is not None:
                 best_within(fork, around(fork, share, with_best=True), points, effort)
             else:

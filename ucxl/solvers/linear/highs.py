@@ -15,6 +15,7 @@ from ucxl.solvers.threads import thread_count
 _Status = highspy.HighsModelStatus
 _INFEASIBLE = _Status.kInfeasible, _Status.kUnboundedOrInfeasible  # no model of ours is unbounded
 _LARGE = 20_000  # rows
+_DEVEX = 1
 _STEPS_TO_BEGIN, _ROWS_A_STEP = 15, 1000  # the fixed costs of a run, and of a step
 
 
@@ -43,6 +44,8 @@ class Highs:
         self._is_mip = bool(model.integer.any()) and not relaxed
         self._highs = cast(Any, highspy.Highs())  # its stubs are narrower than what it takes
         self.set(output_flag=False, threads=thread_count() if self._is_mip else 1, **options)
+        if not self._is_mip:  # steepest-edge weights take longer to work out for a new basis than most runs do
+            self.set(simplex_dual_edge_weight_strategy=_DEVEX)
         starts, columns, weights = model.matrix()
         sizes = len(model.cost), model.row_count, len(weights)
         rowwise, minimise = 2, 1

@@ -39,7 +39,8 @@ class Relaxation:
             self._highs.start_from(basis)
         return self._highs.run_with_lazy_rows(self.program.system.add_broken, self.search.seconds_left, cutoff)
 
-    def probe(self, cutoff: float, steps: int) -> tuple[float, bool]:
+    def probe(self, cutoff: float, steps: int, basis: Any) -> tuple[float, bool]:
+        self._highs.start_from(basis)
         return self._highs.probe(self.search.seconds_left, cutoff, steps)
 
     def basis(self) -> Any:

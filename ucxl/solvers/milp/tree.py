@@ -15,8 +15,8 @@ from ucxl.solvers.milp.relaxation import Relaxation
 from ucxl.solvers.rules import WHOLE
 from ucxl.solvers.search import Search
 
-_TRIALS, _ROOT_TRIALS = 4, 16  # of strong branching, at one node
-_TRIAL_STEPS = 30  # simplex steps in one trial
+_TRIALS, _ROOT_TRIALS = 1, 12  # of strong branching, at one node
+_TRIAL_STEPS = 100  # simplex steps in one trial
 _DOWN, _UP = 0, 1
 
 
@@ -124,7 +124,7 @@ class Tree:
         basis = self.relaxation.basis()
         places = places[places < self._preferred] if places[0] < self._preferred else places
         trials = _ROOT_TRIALS if node.branch is None else _TRIALS
-        place, bounds = self._choose(places, x, lower, upper, bound, cutoff, trials)
+        place, bounds = self._choose(places, x, lower, upper, bound, cutoff, trials, basis)
         children = []
         for direction in (_DOWN, _UP):
             if bounds[direction] >= cutoff:
@@ -138,7 +138,15 @@ class Tree:
         return children
 
     def _choose(
-        self, places: Ints, x: Floats, lower: Floats, upper: Floats, bound: float, cutoff: float, trials: int
+        self,
+        places: Ints,
+        x: Floats,
+        lower: Floats,
+        upper: Floats,
+        bound: float,
+        cutoff: float,
+        trials: int,
+        basis: Any,
     ) -> tuple[int, list[float]]:
         """The place whose two branches gain most, and their bounds. One with no record yet is tried out."""
         room = min(cutoff - bound, 1e-2 * abs(bound) + 1)
@@ -155,7 +163,7 @@ class Tree:
                     continue
                 for direction in (_DOWN, _UP) if trials > 0 else ():
                     self._narrow(*_branched(lower, upper, place, x[place], direction))
-                    reached, is_bound = self.relaxation.probe(cutoff, _TRIAL_STEPS)
+                    reached, is_bound = self.relaxation.probe(cutoff, _TRIAL_STEPS, basis)
                     gains[direction, k] = np.clip(reached - bound, 0, room)
                     self.gains[:, direction, place] += gains[direction, k] / distance[direction, k], 1
                     bounds[direction] = max(reached, bound) if is_bound else bound
