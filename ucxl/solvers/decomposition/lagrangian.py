@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _MOST_TANGENTS = 32
 _MOST_CORES = 30
-_LARGE = 5000  # on-or-off choices
+_WORTH_PINNING = 5000  # on-or-off choices
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,10 +101,8 @@ class Lagrangian:
         return core_cost - self.bound > min(2 * self._tolerance * search.scale, search.open_gap)
 
     def _is_too_narrow(self, costs: list[float]) -> bool:
-        """Whether a wider core promises far more than another round of cuts, in an LP where a round takes long."""
-        if len(costs) < 2 or self._search.rules.undecided.sum() < _LARGE:
-            return False
-        return self._lags(costs[-1]) and costs[-1] - self.bound > 2 * (costs[-1] - costs[-2])
+        """Whether a wider core promises far more than another round of cuts."""
+        return len(costs) > 1 and self._lags(costs[-1]) and costs[-1] - self.bound > 3 * (costs[-1] - costs[-2])
 
     def reduced_costs(self) -> ReducedCosts:
         self._subproblems.set_prices(self._best.unit_prices)
@@ -121,7 +119,7 @@ class Lagrangian:
         """In a large problem, output that has only been seen at one of its limits is held there."""
         rules = self._search.rules
         core = rules.fixing(self._seen_on, rules.undecided & ~self._open_cells())
-        if rules.undecided.sum() < _LARGE:
+        if rules.undecided.sum() < _WORTH_PINNING:
             return core
         at_top, at_bottom = self._least_seen > rules.upper - 1e-6, self._most_seen < rules.lower + 1e-6
         still = core.must_on & (at_top | at_bottom)
