@@ -58,7 +58,7 @@ class Run:
 
     @property
     def admm_failed(self) -> bool:
-        """It takes some rules only roughly, such as reserve from storage. In a small system those can matter most."""
+        """It takes some rules only roughly, such as a resource's reserve. In a small system those can matter most."""
         return not self.has_schedule or self._gap_exceeds(*_FAILED)
 
     @property
