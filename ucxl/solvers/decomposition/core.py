@@ -10,7 +10,6 @@ from ucxl.solvers.decomposition.linking import LinkingRows, stand_ins
 from ucxl.solvers.decomposition.subproblems import Multipliers
 from ucxl.solvers.formulation.quantities import add_units
 from ucxl.solvers.linear import Expression, Highs, Model, Rows, Solution
-from ucxl.solvers.milp.cuts import Cover
 from ucxl.solvers.rules import Rules
 
 
@@ -62,16 +61,14 @@ class CoreLp:
 
     def multipliers(self) -> Multipliers:
         """Of the last solution."""
-        duals, cuts = self._found.row_duals, self._linking.cuts.loaded
+        duals = self._found.row_duals
         assert duals is not None
         linking = np.concatenate([rows.duals(duals) for rows in self._rows])
-        return self._linking.multipliers(linking, cuts, duals[self._model.row_count :])
+        return self._linking.multipliers(linking, duals[self._model.row_count :])
 
     def _add_linking_rows(self) -> None:
         linking, new = self._linking, slice(sum(rows.kept.size for rows in self._rows), None)
-        matrix = linking.matrix[new]
-        rows = (matrix @ self._terms).tocoo()
-        total = Expression(matrix @ self._constants, rows.row.astype(int), rows.col.astype(int), rows.data)
+        total = self._substituted(linking.matrix[new])
         self._rows.append(self._model.require(total.within(linking.lower[new], linking.upper[new])))
 
     def cut_off(self, solution: CoreSolution) -> bool:
@@ -80,12 +77,15 @@ class CoreLp:
         found, dropped = self._linking.cuts.separate(solution.values, model.lower, model.upper, model.whole)
         self._highs.drop_cuts(dropped)
         self._add(found)
-        return bool(found)
+        return bool(len(found))
 
-    def _add(self, cuts: list[Cover]) -> None:
-        matrix, needs = self._linking.matrix_of(cuts)
-        rows = matrix @ self._terms
-        self._highs.add_cuts(rows.indptr, rows.indices, rows.data, needs - matrix @ self._constants)
+    def _add(self, cuts: Expression) -> None:
+        self._highs.add_cuts(self._substituted(_matrix(cuts, self._linking.model)) + cuts.constant)
+
+    def _substituted(self, matrix: sparse.csr_array) -> Expression:
+        """Rows on the linking rows' variables, in ours."""
+        rows = (matrix @ self._terms).tocoo()
+        return Expression(matrix @ self._constants, rows.row.astype(int), rows.col.astype(int), rows.data)
 
 
 def _matrix(expression: Expression, model: Model) -> sparse.csr_array:

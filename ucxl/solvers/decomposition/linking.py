@@ -12,7 +12,7 @@ from ucxl.solvers.formulation.knapsacks import Knapsacks
 from ucxl.solvers.formulation.output import Output
 from ucxl.solvers.formulation.quantities import quantities
 from ucxl.solvers.linear import Expression, Model
-from ucxl.solvers.milp.cuts import Cover, CutPool, stacked
+from ucxl.solvers.milp.cuts import CutPool
 from ucxl.solvers.rules import Rules
 from ucxl.solvers.system import CURVED_FUEL, START_FUEL, SystemVariables
 
@@ -64,20 +64,15 @@ class LinkingRows:
     def cuts(self) -> CutPool:
         return CutPool(Knapsacks(self._rules, self._var, self.stand_ins["mw"], self.system))
 
-    def matrix_of(self, cuts: list[Cover]) -> tuple[sparse.csr_array, Floats]:
-        """The cuts' weights, and their lower bounds."""
-        starts, columns, weights, needs = stacked(cuts)
-        return sparse.csr_array((weights, columns, starts), (len(cuts), len(self.model.cost))), needs
-
-    def multipliers(self, duals: Floats, cuts: list[Cover], cut_duals: Floats) -> Multipliers:
+    def multipliers(self, duals: Floats, cut_duals: Floats) -> Multipliers:
         """Any figures will do, whatever LP they came from: the bound is worked out afresh."""
         model, own = self.model, slice(self.first_own, None)
         duals = duals.clip(np.where(np.isfinite(self.upper), -np.inf, 0), np.where(np.isfinite(self.lower), np.inf, 0))
-        (cut_matrix, needs), cut_duals = self.matrix_of(cuts), cut_duals.clip(0)
-        prices = duals @ self.matrix + cut_duals @ cut_matrix
+        cuts = self.cuts.loaded * cut_duals.clip(0)
+        prices = duals @ self.matrix + np.bincount(cuts.columns, cuts.weights, len(model.cost))
         reduced = model.cost[own] - prices[own]
         constant = model.offset + duals @ np.select([duals > 0, duals < 0], [self.lower, self.upper], 0)
-        constant += cut_duals @ needs + np.minimum(reduced * model.lower[own], reduced * model.upper[own]).sum()
+        constant += np.minimum(reduced * model.lower[own], reduced * model.upper[own]).sum() - cuts.constant.sum()
         unit_prices = {
             name: part.gather(prices[part.columns]).T for name, part in self.stand_ins.items() if len(part.cells)
         }

@@ -1,5 +1,6 @@
 """Arrays of linear expressions."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -32,6 +33,9 @@ class Expression:
     @property
     def shape(self) -> tuple[int, ...]:
         return self.constant.shape
+
+    def __len__(self) -> int:
+        return len(self.constant)
 
     def value(self, solution: Floats) -> Floats:
         return self.constant + self.gather(self.weights * solution[self.columns])
@@ -113,6 +117,15 @@ class Expression:
         constant = np.bincount(cells, self.constant, int(np.prod(shape))).reshape(shape).astype(float)
         return Expression(constant, cells[self.cells], self.columns, self.weights)
 
+    def pick(self, chosen: Bools) -> "Expression":
+        """Some entries of a vector."""
+        kept, moved = chosen[self.cells], chosen.cumsum() - 1
+        return Expression(self.constant[chosen], moved[self.cells[kept]], self.columns[kept], self.weights[kept])
+
+    def collected(self) -> "Expression":
+        """With one term at most for each cell and column, in the order of the cells."""
+        return Expression(self.constant, *like_terms_added(self.cells, self.columns, self.weights))
+
     def earlier(self, lag: int = 1, before: ArrayLike = 0.0) -> "Expression":
         """Each period's cell holds that of `lag` periods before; `before` stands in beyond the horizon."""
         periods, width = self.shape
@@ -134,6 +147,23 @@ class Constraint:
     expression: Expression
     lower: Floats | float
     upper: Floats | float
+
+
+def joined(vectors: Sequence[Expression]) -> Expression:
+    """End to end."""
+    firsts = np.cumsum([0, *(each.constant.size for each in vectors[:-1])])
+    parts = [(e.constant, first + e.cells, e.columns, e.weights) for first, e in zip(firsts, vectors, strict=True)]
+    return Expression(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def like_terms_added(cells: Ints, columns: Ints, weights: Floats) -> tuple[Ints, Ints, Floats]:
+    width = columns.max(initial=0) + 1
+    keys = cells * width + columns
+    order = np.argsort(keys, kind="stable")
+    firsts = np.flatnonzero(np.diff(keys[order], prepend=-1))
+    weights = np.add.reduceat(weights[order], firsts) if len(keys) else weights
+    kept = np.abs(weights) > 1e-9
+    return cells[order[firsts[kept]]], columns[order[firsts[kept]]], weights[kept]
 
 
 def trailing_sum(expression: Expression, window: Ints) -> Expression:

@@ -9,6 +9,7 @@ import highspy
 import numpy as np
 
 from ucxl.model import Floats, Ints
+from ucxl.solvers.linear.expression import Expression
 from ucxl.solvers.linear.model import Model
 from ucxl.solvers.threads import thread_count
 
@@ -81,9 +82,10 @@ class Highs:
         least, most = model.row_bounds()
         self._add_rows(*model.matrix(first), least[first:], most[first:], False)
 
-    def add_cuts(self, starts: Ints, columns: Ints, weights: Floats, least: Floats) -> None:
-        """`starts` gives each row's first entry in `columns` and `weights`. Their duals follow the model's."""
-        self._add_rows(starts, columns, weights, least, np.full(len(least), np.inf), True)
+    def add_cuts(self, cuts: Expression) -> None:
+        """A collected vector, which must not be negative. Its duals follow the model's."""
+        starts = np.searchsorted(cuts.cells, np.arange(len(cuts) + 1))
+        self._add_rows(starts, cuts.columns, cuts.weights, -cuts.constant, np.full(len(cuts), np.inf), True)
 
     def drop_cuts(self, positions: Ints) -> None:
         rows = np.flatnonzero(self._is_cut)[positions]

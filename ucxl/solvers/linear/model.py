@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ucxl.model import Bools, Floats, Ints
-from ucxl.solvers.linear.expression import Constraint, Expression
+from ucxl.solvers.linear.expression import Constraint, Expression, like_terms_added
 
 _SLACK = 1e-6
 
@@ -114,12 +114,5 @@ class Model:
     def matrix(self, first_row: int = 0) -> tuple[Ints, Ints, Floats]:
         """Compressed sparse rows: each row's first entry, then the entries' columns and weights."""
         wanted = [entry for entry in self._entries if not len(entry[0]) or entry[0][0] >= first_row]
-        rows, columns, weights = map(np.concatenate, zip(*wanted, strict=True))
-        width = max(len(self.lower), 1)
-        keys = rows * width + columns
-        order = np.argsort(keys, kind="stable")
-        keys, firsts = keys[order], np.flatnonzero(np.diff(keys[order], prepend=-1))
-        keys, weights = keys[firsts], np.add.reduceat(weights[order], firsts) if len(keys) else weights
-        kept = np.abs(weights) > 1e-9
-        keys = keys[kept]
-        return np.searchsorted(keys, np.arange(first_row, self.row_count + 1) * width), keys % width, weights[kept]
+        rows, columns, weights = like_terms_added(*map(np.concatenate, zip(*wanted, strict=True)))
+        return np.searchsorted(rows, np.arange(first_row, self.row_count + 1)), columns, weights

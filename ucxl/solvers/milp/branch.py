@@ -1,12 +1,11 @@
 """Branch and cut, by HiGHS."""
 
-from ucxl.solvers.linear import Highs
-from ucxl.solvers.milp.cuts import Cover, stacked
+from ucxl.solvers.linear import Expression, Highs
 from ucxl.solvers.milp.program import Program
 from ucxl.solvers.search import HALF_A_CENT, Search
 
 
-def load(search: Search, program: Program, cuts: list[Cover], gap: float) -> Highs:
+def load(search: Search, program: Program, cuts: Expression, gap: float) -> Highs:
     """The program and its cuts in HiGHS, with the search's best schedule to start from."""
     highs = Highs(
         program.model,
@@ -18,7 +17,7 @@ def load(search: Search, program: Program, cuts: list[Cover], gap: float) -> Hig
         mip_heuristic_run_root_reduced_cost=False,
         mip_find_analytic_centre=False,
     )
-    highs.add_cuts(*stacked(cuts))
+    highs.add_cuts(cuts)
     if search.best is not None:
         highs.suggest(program.integers(search.best.schedule))
     return highs

@@ -1,134 +1,135 @@
 """Mixed-integer rounding cuts (Nemhauser and Wolsey, 1990) on the capacity rows.
 
 Most of an LP's gap comes from covering demand and reserve with a fraction of a unit. HiGHS finds such cuts too, but
-slowly, among the many rows that yield none.
+slowly, among the many rows that yield none. Rows and cuts are vectors of what is to spare, which must not be negative.
 """
 
-from dataclasses import dataclass
 from itertools import chain
 
 import numpy as np
 
 from ucxl.model import Bools, Floats, Ints
 from ucxl.solvers.formulation.knapsacks import Knapsacks
-from ucxl.solvers.linear import Expression
+from ucxl.solvers.linear import Expression, joined
 
+NO_CUTS = Expression.of(np.zeros(0))
 # A variable this far up its range is counted down from its upper bound.
 _TURNING_POINTS = np.array([1 - 1e-6, 0.75, 0.5, 0.25, 1e-6])[:, None]
-_FRACTIONS = np.array([1, 2, 3, 4, 5, 6, 8])
-_MOST_DIVISORS = 8
-
-
-@dataclass(frozen=True, eq=False)
-class Cover:
-    """The row: weights @ values[columns] >= need."""
-
-    columns: Ints
-    weights: Floats
-    need: float
-
-    def spare(self, values: Floats) -> float:
-        return float(self.weights @ values[self.columns] - self.need)
-
-    def plus(self, factor: float, other: "Cover") -> "Cover":
-        columns, term = np.unique(np.append(self.columns, other.columns), return_inverse=True)
-        weights = np.bincount(term, np.append(self.weights, factor * other.weights))
-        return Cover(columns, weights.astype(float), self.need + factor * other.need)
-
-    def is_slack(self, values: Floats) -> bool:
-        return self.spare(values) > 0.3
+_FRACTIONS = np.array([1, 2, 3, 4, 5, 6, 8])[:, None]
+_MOST_SIZES = 8
+_SLACK = 0.3
 
 
 class CutPool:
     """The rows to round, and the cuts that an LP holds now."""
 
     def __init__(self, knapsacks: Knapsacks) -> None:
-        self._knapsacks = knapsacks
-        self.loaded: list[Cover] = []
+        self._knapsacks, self.loaded = knapsacks, NO_CUTS
 
-    def separate(self, values: Floats, least: Floats, most: Floats, integer: Bools) -> tuple[list[Cover], Ints]:
+    def separate(self, values: Floats, least: Floats, most: Floats, integer: Bools) -> tuple[Expression, Ints]:
         """Append the cuts that `values` break and, if there are any, drop the slack ones.
 
         Return the new cuts, and the positions that the dropped ones had.
         """
         fractional = integer & (np.abs(values - np.rint(values)) > 1e-6)
-        tried = []
-        unhelped = ((each, None) for each in self._knapsacks.of_commitment)
+        unhelped = ((each, Expression.of(np.zeros(each.shape))) for each in self._knapsacks.of_commitment)
+        rows, helpers = [NO_CUTS], [NO_CUTS]
         for spare, helping in chain(unhelped, self._knapsacks.of_flows(values)):
             # A row can be rounded if it has a fractional variable, and less than a whole unit to spare.
-            largest = np.zeros(spare.shape)
-            np.maximum.at(largest, spare.cells, np.abs(spare.weights))
-            room = spare.value(values) + (0 if helping is None else np.maximum(helping.value(values), 0))
-            is_fractional = spare.gather(fractional[spare.columns].astype(np.float64)) > 0
-            if len(rows := np.flatnonzero(is_fractional & (room < largest))):
-                slacks = [None] * len(rows) if helping is None else covers(helping, rows)
-                pairs = zip(covers(spare, rows), slacks, strict=True)
-                tried += [rounding_cut(row, values, least, most, integer, slack) for row, slack in pairs]
-        found = [cut for cut in tried if cut is not None]
-        slack = np.array([bool(found) and cut.is_slack(values) for cut in self.loaded], bool)
-        self.loaded = [cut for cut, dropped in zip(self.loaded, slack, strict=True) if not dropped] + found
+            room = spare.value(values) + np.maximum(helping.value(values), 0)
+            chosen = (spare.gather(fractional[spare.columns].astype(np.float64)) > 0) & (room < _largest(spare))
+            rows.append(spare.pick(chosen))
+            helpers.append(helping.pick(chosen))
+        found = rounding_cuts(joined(rows).collected(), joined(helpers), values, least, most, integer)
+        slack = (self.loaded.value(values) > _SLACK) & bool(len(found))
+        self.loaded = joined([self.loaded.pick(~slack), found])
         return found, np.flatnonzero(slack)
 
 
-def covers(spare: Expression, rows: Ints) -> list[Cover]:
-    """The rows that say that these entries of a vector are at least 0."""
-    width, wanted = spare.columns.max(initial=0) + 1, np.isin(spare.cells, rows)
-    keys, term = np.unique((spare.cells * width + spare.columns)[wanted], return_inverse=True)
-    ends, weights = np.searchsorted(keys, rows[1:] * width), np.bincount(term, spare.weights[wanted]).astype(float)
-    return list(map(Cover, np.split(keys % width, ends), np.split(weights, ends), -spare.constant[rows]))
+def rounding_cuts(
+    rows: Expression, helping: Expression, values: Floats, least: Floats, most: Floats, integer: Bools
+) -> Expression:
+    """Of each row, the rounding that `values` break the most, if any. Continuous variables must have positive weights.
 
-
-def stacked(cuts: list[Cover]) -> tuple[Ints, Ints, Floats, Floats]:
-    """Compressed sparse rows: each cut's first entry, the entries' columns and weights, and the needs."""
-    starts = np.cumsum([0, *(len(cut.columns) for cut in cuts)])
-    columns = np.concatenate([np.zeros(0, np.int64), *(cut.columns for cut in cuts)])
-    weights = np.concatenate([np.zeros(0), *(cut.weights for cut in cuts)])
-    return starts, columns, weights, np.array([cut.need for cut in cuts], float)
-
-
-def rounding_cut(
-    cover: Cover, values: Floats, least: Floats, most: Floats, whole_numbers: Bools, slack: Cover | None = None
-) -> Cover | None:
-    """The rounding of a row that `values` break the most. Its continuous variables must have positive weights.
-
-    `slack` is another row that holds, whose spare is added to this one.
+    The rows are collected, and hold once `helping`, which is never negative, is added to them.
     """
-    columns, weights, x = cover.columns, cover.weights, values[cover.columns]
-    helped = 0.0 if slack is None else max(slack.spare(values), 0)
     # A fixed variable is a constant, and so is a continuous one near its top, taken at its top.
-    settled = (most[columns] == least[columns]) | (~whole_numbers[columns] & (2 * x > least[columns] + most[columns]))
-    need = cover.need - weights @ np.where(settled, most[columns], least[columns])
-    columns, weights = columns[~settled], weights[~settled]
-    lower, integer = least[columns], whole_numbers[columns]
-    span, x = most[columns] - lower, values[columns] - lower
-    if not len(columns):
-        return None
+    settled = (most == least) | (~integer & (2 * values > least + most))
+    need, kept = -rows.value(np.where(settled, most, least)), ~settled[rows.columns]
+    rows = Expression(-need, rows.cells[kept], rows.columns[kept], rows.weights[kept])
+    row, weights, whole = rows.cells, rows.weights, integer[rows.columns]
+    x, span = (values - least)[rows.columns], (most - least)[rows.columns]
 
-    between = integer & (x > 1e-6) & (x < span - 1e-6) & (np.abs(weights) > 1e-6)
-    sizes = np.unique(np.append(np.abs(weights[between]), np.abs(weights).max() + 1e-12))[-_MOST_DIVISORS:]
-    divisors = (sizes[:, None] / _FRACTIONS).ravel()
-    turned = integer & (x >= span * _TURNING_POINTS)
-    target = (need - turned @ (weights * span))[:, None] / divisors
-    remainder = target - np.floor(target)
-    # A remainder near 0 may be rounding error, and rounding it up would cut off schedules.
-    usable = remainder > 1e-3
-    remainder = np.where(usable, remainder, 1)
+    turned = whole & (x >= span * _TURNING_POINTS)
+    needs = need - np.array([rows.gather(weights * span * each) for each in turned])
+    turn, divisor, depth = _deepest(rows, whole, x, span, turned, needs, np.maximum(helping.value(values), 0))
 
-    # Only the variables that are away from their bounds decide which rounding is broken most.
-    distance, signed = np.where(turned, span - x, x), np.where(turned, -weights, weights)
-    away = np.flatnonzero((distance > 1e-9).any(axis=0))
-    rounded = _rounded(signed[:, None, away] / divisors[:, None], remainder[..., None], integer[away])
-    broken = np.ceil(target) - (rounded * distance[:, None, away]).sum(axis=-1) - helped / (divisors * remainder)
-    depth = usable * broken / np.sqrt((rounded**2).sum(axis=-1) + 1e-9)
-    turn, divisor = np.unravel_index(depth.argmax(), depth.shape)
-    if depth[turn, divisor] < 1e-3:
-        return None
-    best, flipped = _rounded(signed[turn] / divisors[divisor], remainder[turn, divisor], integer), turned[turn]
+    target, flipped = needs[turn, np.arange(len(rows))] / divisor, turned[turn[row], np.arange(len(row))]
+    remainder = np.where(depth > 0, target - np.floor(target), 1)
+    best = _rounded(np.where(flipped, -weights, weights) / divisor[row], remainder[row], whole)
     weights = np.where(flipped, -best, best)
-    cut = Cover(columns, weights, np.ceil(target[turn, divisor]) - (best * span)[flipped].sum() + weights @ lower)
-    return cut if slack is None else cut.plus(1 / (divisors[divisor] * remainder[turn, divisor]), slack)
+    constant = rows.gather(best * span * flipped - weights * least[rows.columns]) - np.ceil(target)
+    cuts = Expression(constant, row, rows.columns, weights) + helping * (1 / (divisor * remainder))
+    return cuts.pick(depth >= 1e-3).collected()
+
+
+def _deepest(
+    rows: Expression, whole: Bools, x: Floats, span: Floats, turned: Bools, needs: Floats, helped: Floats
+) -> tuple[Ints, Floats, Floats]:
+    """By row: the turning point and the divisor whose rounding is broken most, and how deep that cuts."""
+    # Only the variables that are away from their bounds decide it.
+    distance, signed = np.where(turned, span - x, x), np.where(turned, -rows.weights, rows.weights)
+    away = np.flatnonzero((distance > 1e-9).any(axis=0))
+    counts = np.bincount(rows.cells[away], minlength=len(rows))
+    row, sizes = _sizes(rows, whole & (x > 1e-6) & (x < span - 1e-6), counts > 0)
+    turn, divisor, depth = np.zeros(len(rows), np.int64), np.ones(len(rows)), np.zeros(len(rows))
+    if not len(row):
+        return turn, divisor, depth
+
+    # Each size that is tried has its own copy of its row's terms.
+    divisors, firsts = sizes / _FRACTIONS, counts[row].cumsum() - counts[row]
+    trial = np.repeat(np.arange(len(row)), counts[row])
+    term = away[((counts.cumsum() - counts)[row] - firsts)[trial] + np.arange(len(trial))]
+    depths, inverse = np.zeros((len(turned), *divisors.shape)), (1 / divisors)[:, trial]
+    for number, need in enumerate(needs):
+        target = need[row] / divisors
+        # A remainder near 0 may be rounding error, and rounding it up would cut off schedules.
+        usable = (remainder := target - np.floor(target)) > 1e-3
+        remainder[~usable] = 1
+        rounded = _rounded(signed[number, term] * inverse, remainder[:, trial], whole[term])
+        given = np.add.reduceat(rounded * distance[number, term], firsts, axis=1) + helped[row] / (divisors * remainder)
+        depths[number] = (
+            usable * (np.ceil(target) - given) / np.sqrt(np.add.reduceat(rounded**2, firsts, axis=1) + 1e-9)
+        )
+
+    deepest = (depths := depths.reshape(-1, len(row))).max(axis=0)
+    order = np.lexsort((-deepest, row))
+    best = order[np.diff(row[order], prepend=-1) > 0]
+    turn[row[best]], fraction = np.divmod(depths[:, best].argmax(axis=0), len(_FRACTIONS))
+    divisor[row[best]], depth[row[best]] = divisors[fraction, best], deepest[best]
+    return turn, divisor, depth
+
+
+def _sizes(rows: Expression, fractional: Bools, wanted: Bools) -> tuple[Ints, Floats]:
+    """Pairs of a row and a size to divide it by: its largest weight, and the largest of its fractional variables'."""
+    chosen = fractional & (np.abs(rows.weights) > 1e-6)
+    row = np.append(rows.cells[chosen], np.arange(len(rows)))
+    sizes = np.append(np.abs(rows.weights[chosen]), _largest(rows) + 1e-12)
+    order = np.lexsort((sizes, row))
+    row, sizes = row[order], sizes[order]
+    distinct = wanted[row] & ((np.diff(row, prepend=-1) > 0) | (np.diff(sizes, prepend=0) > 1e-9))
+    row, sizes = row[distinct], sizes[distinct]
+    largest = np.searchsorted(row, row, "right") - np.arange(len(row)) <= _MOST_SIZES
+    return row[largest], sizes[largest]
+
+
+def _largest(rows: Expression) -> Floats:
+    largest = np.zeros(rows.shape)
+    np.maximum.at(largest, rows.cells, np.abs(rows.weights))
+    return largest
 
 
 def _rounded(weights: Floats, remainder: Floats, integer: Bools) -> Floats:
-    whole = np.floor(weights)
-    return np.where(integer, whole + np.minimum((weights - whole) / remainder, 1), weights / remainder)
+    whole = np.floor(weights) * integer
+    share = (weights - whole) / remainder
+    return whole + np.minimum(share, np.where(integer, 1, np.inf))

@@ -16,6 +16,8 @@ def dive(root: Relaxation, solution: Solution, *, generously: bool = False) -> S
     The largest units are settled first, and leave the small ones to make up the difference. Roundings are made in
     bulk while they cost little; one that costs more is tried both ways, unless `generously` keeps the unit on.
     """
+    if solution.values is not None and not _doubtful(root, solution.values)[1]:
+        return solution
     with root.restored_after():  # cuts found on the way hold only for the roundings made
         return _dive(root, solution, generously)
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ucxl.model import Floats, Ints
-from ucxl.solvers.linear import Highs, Solution
-from ucxl.solvers.milp.cuts import Cover, CutPool, stacked
+from ucxl.solvers.linear import Highs, Solution, joined
+from ucxl.solvers.milp.cuts import NO_CUTS, CutPool
 from ucxl.solvers.milp.program import Program
 from ucxl.solvers.search import Search
 
@@ -21,7 +21,7 @@ class Relaxation:
     def __init__(self, program: Program, search: Search) -> None:
         self.program, self.search = program, search
         self.lower, self.upper = program.model.lower.copy(), program.model.upper.copy()
-        self.cuts: list[Cover] = []
+        self.cuts = NO_CUTS
         self._pool = CutPool(program.knapsacks)
         self._highs = Highs(program.model, relaxed=True)
         if program.system.system.transmission is not None:  # lazy rows mostly follow, and they need the basis
@@ -49,26 +49,21 @@ class Relaxation:
     def copy(self, program: Program) -> "Relaxation":
         """On a program built in the same way, with the cuts that are loaded now."""
         other = Relaxation(program, self.search)
-        other._pool.loaded = self._pool.loaded.copy()
-        other._highs.add_cuts(*stacked(self._pool.loaded))
+        other._pool.loaded = self._pool.loaded
+        other._highs.add_cuts(self._pool.loaded)
         other._highs.start_from(self.basis())
         return other
 
     @contextmanager
     def restored_after(self) -> Iterator[None]:
         """Its bounds, cuts and basis come back as they were."""
-        lower, upper, loaded, cuts, basis = (
-            self.lower.copy(),
-            self.upper.copy(),
-            self._pool.loaded,
-            self.cuts,
-            self.basis(),
-        )
+        lower, upper = self.lower.copy(), self.upper.copy()
+        loaded, cuts, basis = self._pool.loaded, self.cuts, self.basis()
         yield
         changed = np.flatnonzero((lower != self.lower) | (upper != self.upper))
         self.narrow(changed, lower[changed], upper[changed])
         self._highs.drop_cuts(np.arange(len(self._pool.loaded)))
-        self._highs.add_cuts(*stacked(loaded))
+        self._highs.add_cuts(loaded)
         self._highs.start_from(basis)
         self._pool.loaded, self.cuts = loaded, cuts
 
@@ -91,11 +86,11 @@ class Relaxation:
         """Add the cuts that `values` break, and unload those that they leave slack. Say whether there were any."""
         model = self.program.model
         found, dropped = self._pool.separate(values, self.lower, self.upper, model.whole)
-        if not found:
+        if not len(found):
             return False
         self._highs.drop_cuts(dropped)
-        self._highs.add_cuts(*stacked(found))
-        self.cuts = self.cuts + found
+        self._highs.add_cuts(found)
+        self.cuts = joined([self.cuts, found])
         return True
 
 
