@@ -107,12 +107,11 @@ class Run:
         Engine(self.search, self.search.rules).round_relaxation()
 
     def sift_beside_more_runs(self) -> None:
-        """Over a long horizon, only the first core."""
-        search, count, swings = self.search, self._runs(*_MORE_RUNS), self.multistart.swings(self.search)
-        while not (self.lagrangian.settled or search.done or (self.has_lp and self.is_long)):
-            with beside(search, lambda fork: list(self.multistart.run(fork, count, thread_count() - 1))):
-                for on, mw in swings:
-                    self.lagrangian.include(on, mw)
+        search, count = self.search, self._runs(*_MORE_RUNS)
+        with beside(search, lambda fork: list(self.multistart.run(fork, count, thread_count() - 1))):
+            for on, mw in self.multistart.swings(search):
+                self.lagrangian.include(on, mw)
+            while not (self.lagrangian.settled or search.done or (self.has_lp and self.is_long)):
                 self.lagrangian.sift()
 
     def sift_and_search_by_spans(self) -> None:

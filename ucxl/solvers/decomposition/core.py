@@ -9,7 +9,7 @@ from ucxl.model import Floats
 from ucxl.solvers.decomposition.linking import LinkingRows, stand_ins
 from ucxl.solvers.decomposition.subproblems import Multipliers
 from ucxl.solvers.formulation.quantities import add_units
-from ucxl.solvers.linear import Expression, Highs, Model, Rows, Solution
+from ucxl.solvers.linear import Expression, Highs, Model, NamedBasis, Rows, Solution
 from ucxl.solvers.rules import Rules
 
 
@@ -45,6 +45,12 @@ class CoreLp:
         self._add_linking_rows()
         self._highs, self._found = Highs(model, relaxed=True), Solution(False)
         self._add(linking.cuts.loaded)
+
+    def basis(self) -> NamedBasis:
+        return self._highs.named_basis()
+
+    def start_like(self, narrower: NamedBasis, *, same_tangents: bool) -> None:
+        self._highs.start_like(narrower, feasible=same_tangents)
 
     def solve(self, seconds: float) -> CoreSolution | None:
         self._found = self._highs.run_with_lazy_rows(self._add_broken, seconds)

@@ -9,6 +9,7 @@ import numpy as np
 from ucxl.model import Bools, Floats, Prices
 from ucxl.solvers.decomposition.priced import multipliers_at
 from ucxl.solvers.decomposition.subproblems import Multipliers, UnitSchedules, UnitSubproblems
+from ucxl.solvers.linear import NamedBasis
 from ucxl.solvers.milp.relaxation import worth_cutting
 from ucxl.solvers.milp.tangents import first_points
 from ucxl.solvers.rules import Rules
@@ -46,6 +47,7 @@ class Lagrangian:
         self.points = np.stack([rules.lower, rules.upper], axis=-1)
         self.share_on: Floats | None = None  # in the last core's solution
         self.mw = np.zeros(rules.shape)  # likewise
+        self._basis: tuple[NamedBasis, Floats] | None = None  # likewise, with its tangents
         self._cores, self.settled = 0, False  # once a wider core would prove no more
 
     def prove_at(self, prices: Prices) -> UnitSchedules:
@@ -75,8 +77,10 @@ class Lagrangian:
         search, rules = self._search, self._search.rules
         if search.best is not None:
             self.include(search.best.schedule.on, search.best.schedule.mw)
-        narrowed, tangents = self._core_rules(), self.points.shape
-        core = CoreLp(self._linking, narrowed, self.points)
+        narrowed, points = self._core_rules(), self.points
+        core = CoreLp(self._linking, narrowed, points)
+        if self._basis is not None:
+            core.start_like(self._basis[0], same_tangents=self._basis[1] is points)
         costs: list[float] = []
         while (solution := core.solve(search.seconds_left)) is not None:
             costs.append(solution.cost)
@@ -88,10 +92,10 @@ class Lagrangian:
         self._cores, self.settled = self._cores + 1, True
         if solution is None or search.done:
             return
-        self.share_on, self.mw = solution.share_on, solution.mw
+        self.share_on, self.mw, self._basis = solution.share_on, solution.mw, (core.basis(), points)
         self.include(solution.share_on > 1e-6, solution.mw / np.maximum(solution.share_on, 1e-6))
         wider = self._core_rules()
-        self.settled = self.points.shape == tangents and bool((wider.undecided == narrowed.undecided).all())
+        self.settled = self.points.shape == points.shape and bool((wider.undecided == narrowed.undecided).all())
         self.settled &= bool((np.isnan(wider.pinned) == np.isnan(narrowed.pinned)).all())
         self.settled |= self._cores == _MOST_CORES or not self._lags(solution.cost)
 

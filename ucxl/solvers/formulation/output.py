@@ -68,14 +68,14 @@ def capacity_of(rules: Rules, var: Commitment) -> Expression:
 def _add_segments(model: Model, rules: Rules, var: Commitment, segments: Segments) -> list[Expression]:
     """Output fills the cost's segments, each as far as a start or stop allows (Knueven et al., 2020)."""
     filled = []
-    for begin, width, slope in zip(segments.begin, segments.width, segments.slope, strict=True):
+    for number, (begin, width, slope) in enumerate(zip(segments.begin, segments.width, segments.slope, strict=True)):
         first, last = (np.clip(limit - begin, 0, width) for limit in (rules.start_upper, rules.stop_upper))
         room, other_room = _limits(rules, var, width, first, last)
         most = np.maximum(np.minimum(model.most(room), model.most(other_room)), 0)
         pinned = np.clip((rules.pinned - begin) * rules.count, 0, most)
-        filled.append(segment := model.variables(np.fmax(pinned, 0), np.fmin(pinned, most)))
-        model.require(segment <= room, where=width > 0)
-        model.require(segment <= other_room, where=_two_limits(rules, width, first, last))
+        filled.append(segment := model.variables(np.fmax(pinned, 0), np.fmin(pinned, most), name=("segment", number)))
+        model.require(segment <= room, where=width > 0, name=("room", number))
+        model.require(segment <= other_room, where=_two_limits(rules, width, first, last), name=("other room", number))
         model.minimise(slope * segment)
     return filled
 

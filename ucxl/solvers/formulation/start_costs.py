@@ -32,7 +32,7 @@ def add_start_costs(model: Model, rules: Rules, var: Commitment) -> Expression:
     stopped = np.arange(periods)[:, None] - lag
     period, pair = np.nonzero((stopped >= 0) & can_start[:, unit] & can_stop[np.maximum(stopped, 0), unit])
     lag, unit, cell = lag[pair], unit[pair], period * units + unit[pair]
-    matched, fuel = model.variables(0, rules.count[unit]), rules.restart_fuel[lag, unit]
+    matched, fuel = model.variables(0, rules.count[unit], labels=cell * periods + lag), rules.restart_fuel[lag, unit]
     model.require(matched.scatter(cell - lag * units, rules.shape) <= var.stop)
     cost = rules.restart_cost[lag, unit] + fuel * rules.fuel_surcharge[period, unit]
     model.minimise((cost - coldest[period, unit]) * matched)

@@ -11,12 +11,15 @@ import numpy as np
 from ucxl.model import Floats, Ints
 from ucxl.solvers.linear.expression import Expression
 from ucxl.solvers.linear.model import Model
+from ucxl.solvers.linear.names import Names
 from ucxl.solvers.threads import thread_count
 
 _Status = highspy.HighsModelStatus
+_PLACES = np.array([highspy.HighsBasisStatus(code) for code in range(5)], object)
+_LOWER, _BASIC, _UPPER = 0, 1, 2
 _INFEASIBLE = _Status.kInfeasible, _Status.kUnboundedOrInfeasible  # no model of ours is unbounded
 _LARGE = 20_000  # rows
-_DEVEX = 1
+_DEVEX, _DUAL, _PRIMAL = 1, 1, 4
 _STEPS_TO_BEGIN, _ROWS_A_STEP = 15, 1000  # the fixed costs of a run, and of a step
 
 
@@ -34,6 +37,18 @@ class Solution:
     @property
     def infeasible(self) -> bool:
         return self.bound == np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class NamedBasis:
+    """Whether each column, row and cut of an LP is basic, or at which bound."""
+
+    column_names: Names
+    constant_names: Names
+    row_names: Names
+    columns: np.ndarray
+    rows: np.ndarray
+    cuts: np.ndarray
 
 
 class Highs:
@@ -126,6 +141,24 @@ class Highs:
         if basis[0] == len(self._is_cut):
             self._highs.setBasis(basis[1])
 
+    def named_basis(self) -> NamedBasis:
+        basis, model = self._highs.getBasis(), self._model
+        columns, rows = (np.fromiter(map(int, each), np.int8) for each in (basis.col_status, basis.row_status))
+        names = model.column_names, model.constant_names, model.row_names
+        return NamedBasis(*names, columns, rows[~self._is_cut], rows[self._is_cut])
+
+    def start_like(self, narrower: NamedBasis, *, feasible: bool) -> None:
+        """From an LP with the same equations and cuts, whose solution may be `feasible` here."""
+        model, basis = self._model, highspy.HighsBasis()
+        # What it lacks has the number -1, and so takes the last entry.
+        columns = np.append(narrower.columns, _LOWER)[model.column_names.numbers_in(narrower.column_names)]
+        columns[model.column_names.numbers_in(narrower.constant_names) >= 0] = _UPPER
+        rows = np.append(narrower.rows, _BASIC)[model.row_names.numbers_in(narrower.row_names)]
+        basis.col_status, basis.row_status = _PLACES[columns].tolist(), _PLACES[np.append(rows, narrower.cuts)].tolist()
+        basis.alien = True  # HiGHS then mends it
+        self._highs.setBasis(basis)
+        self.set(simplex_strategy=_PRIMAL if feasible else _DUAL)
+
     def run(self, seconds: float = np.inf, cutoff: float = np.inf) -> Solution:
         """An LP gives up once its bound reaches the `cutoff`."""
         model, highs = self._model, self._highs
@@ -176,6 +209,7 @@ class Highs:
         self.set(time_limit=float(max(seconds, 0) + (0 if self._is_mip else highs.getRunTime())))
         self.set(objective_bound=float(cutoff), simplex_iteration_limit=steps)
         self._run_alone()
+        self.set(simplex_strategy=_DUAL)
         info = highs.getInfo()
         self.work += (max(info.simplex_iteration_count, 0) + _STEPS_TO_BEGIN) * (len(self._is_cut) + _ROWS_A_STEP)
         return highs.getModelStatus(), info

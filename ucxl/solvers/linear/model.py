@@ -1,5 +1,6 @@
 """A linear model under construction."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ucxl.model import Bools, Floats, Ints
 from ucxl.solvers.linear.expression import Constraint, Expression, like_terms_added
+from ucxl.solvers.linear.names import Names
 
 _SLACK = 1e-6
 
@@ -45,16 +47,28 @@ class Model:
         self.offset = 0.0
         self.row_count = 0
         self.contradictory = False  # some bounds or constants cannot hold, whatever the variables do
+        self.column_names, self.row_names = Names(), Names()
+        self.constant_names = Names()  # of the variables that became constants above 0
         self._entries: list[tuple[Ints, Ints, Floats]] = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
         self._row_bounds: list[tuple[Floats, Floats]] = [(np.zeros(0), np.zeros(0))]
 
     def variables(
-        self, lower: ArrayLike, upper: ArrayLike, *, integer: bool = False, whole: bool = False
+        self,
+        lower: ArrayLike,
+        upper: ArrayLike,
+        *,
+        integer: bool = False,
+        whole: bool = False,
+        name: Hashable = None,
+        labels: Ints | None = None,
     ) -> Expression:
+        """A block needs a `name` if like models may have more or fewer of its kind, and `labels` if it may be longer."""
         lower, upper = np.broadcast_arrays(np.asarray(lower, float), np.asarray(upper, float))
         self.contradictory |= bool((lower > upper + _SLACK).any())
         free = upper > lower + 1e-9
         cells = np.flatnonzero(free)
+        for names, named in ((self.column_names, cells), (self.constant_names, np.flatnonzero(~free & (lower > 0)))):
+            names.add(name, named if labels is None else labels[named])
         columns = len(self.lower) + np.arange(len(cells))
         self.lower = np.concatenate([self.lower, lower[free]])
         self.upper = np.concatenate([self.upper, upper[free]])
@@ -91,7 +105,7 @@ class Model:
         self.cost += np.bincount(cost.columns, cost.weights, len(self.cost))
         self.offset += cost.constant.sum()
 
-    def require(self, constraint: Constraint, where: ArrayLike = True) -> Rows:
+    def require(self, constraint: Constraint, where: ArrayLike = True, name: Hashable = None) -> Rows:
         expression, lower, upper = constraint.expression, constraint.lower, constraint.upper
         breakable = np.zeros(expression.shape, bool)
         if np.any(upper < np.inf):
@@ -103,6 +117,7 @@ class Model:
         row = self.row_count + kept.cumsum() - 1
         self._entries.append((row[expression.cells[terms]], expression.columns[terms], expression.weights[terms]))
         self._row_bounds.append(((lower - expression.constant)[kept], (upper - expression.constant)[kept]))
+        self.row_names.add(name, np.flatnonzero(kept))
         rows = Rows(self.row_count, kept)
         self.row_count += int(kept.sum())
         return rows
