@@ -22,6 +22,7 @@ from ucxl.live.sharing import save_values
 from ucxl.live.steps import INFORMATION, WARNING, draw, in_new_book, require_room, say, warned
 from ucxl.model import METHODS, Cell, InputError, Problem, Result, Table
 from ucxl.reports import Block, ResultSheet
+from ucxl.reports.alerts import SOLVING_MARK
 from ucxl.reports.comparisons import COMPARE, SCENARIOS
 from ucxl.reports.listing import MONEY
 from ucxl.reports.values import for_sheet, label_format, money_text
@@ -183,7 +184,7 @@ def _pointed_at(problem: Problem, table: Table | None, row: int, column: int) ->
         return None
     for top in reversed(range(row)):
         header = table.grid[top]
-        titles = [str(cell).partition(" (")[0] for cell in header[:column]]  # a status may follow in brackets
+        titles = [str(cell).removesuffix(SOLVING_MARK) for cell in header[:column]]
         if "period" in titles and header[column] in problem.fleet.names:
             label, position = table.grid[row][titles.index("period")], row - top - 1
             # Labels can repeat, as hours of the day do. The row settles it, unless the matrix has been sorted.

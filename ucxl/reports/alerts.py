@@ -7,7 +7,7 @@ from ucxl.reports.figures import NOT_YET, SOLVING, shortfall_warning
 from ucxl.reports.values import wrap
 
 PROVISIONAL = "STILL SOLVING: this is the best schedule so far. If it does not change, recalculate."
-_MARK = f" ({SOLVING})"
+SOLVING_MARK = f" ({SOLVING})"
 
 
 def alerts(result: Result) -> list[str]:
@@ -45,10 +45,10 @@ def marked(result: Result, table: Grid) -> Grid:
     """A table with no status of its own says in its corner that the solve goes on, as it may be saved meanwhile."""
     if result.status != SOLVING:
         return table
-    return [[f"{table[0][0]}{_MARK}", *table[0][1:]], *table[1:]]
+    return [[f"{table[0][0]}{SOLVING_MARK}", *table[0][1:]], *table[1:]]
 
 
 def unmarked(table: Grid) -> Grid:
     """The table as it was before `marked`."""
     corner = table[0][0] if table and table[0] else None
-    return [[corner.removesuffix(_MARK), *table[0][1:]], *table[1:]] if isinstance(corner, str) else table
+    return [[corner.removesuffix(SOLVING_MARK), *table[0][1:]], *table[1:]] if isinstance(corner, str) else table

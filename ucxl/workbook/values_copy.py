@@ -10,6 +10,7 @@ from ucxl.formulas.freezing import Freezing
 from ucxl.formulas.values import Position
 from ucxl.functions import FAILURE
 from ucxl.model import InputError
+from ucxl.reports.alerts import SOLVING_MARK
 from ucxl.workbook.atomic import fingerprint
 from ucxl.workbook.cells import write_value
 from ucxl.workbook.load import load_book
@@ -21,7 +22,7 @@ from ucxl.workbook.rows import numbered_cells, numbered_rows
 _IN_TABLES = ("{*}calculatedColumnFormula", "{*}totalsRowFormula")
 _FORMULAS = ("{*}f", "{*}formula", "{*}formula1", "{*}formula2", *_IN_TABLES)
 _ADD_IN = re.compile(r"(^|[/\\])ucxl[^/\\]*\.xlam$", re.IGNORECASE)
-_SOLVING = re.compile(r"^(Still )?solving|\(solving\)$")  # the first cell of a result that is not final
+_SOLVING = re.compile(f"^(Still )?solving|{re.escape(SOLVING_MARK)}$")  # the first cell of a result not yet final
 
 
 def values_copy_name(path: str | Path) -> Path:
