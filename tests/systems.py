@@ -8,6 +8,7 @@ import numpy as np
 from tests.paths import CASES, shared
 from ucxl.inputs import build_problem, frame_table, read_csv
 from ucxl.model import Problem
+from ucxl.solvers import auto
 
 
 def case_tables(name):
@@ -54,3 +55,9 @@ def planner_fleet(name, **settings):
     """One of the made-up fleets of a planner's size."""
     paths = (CASES / "planner" / name).glob("*.csv")
     return build_problem({f"UC_{path.stem.capitalize()}": read_csv(path) for path in paths}, settings)
+
+
+def force_decomposition(monkeypatch):
+    """`auto` then treats a small problem as it does a large one."""
+    for limit in ("TINY", "SMALL", "FOR_A_DIVE"):
+        monkeypatch.setattr(auto, limit, -1)

@@ -10,11 +10,11 @@ import pytest
 
 import ucxl
 from tests.brute_force import brute_force, random_problem
+from tests.systems import force_decomposition
 from tests.test_worked_cases import BURNING, TWO, case
 from ucxl import solving
 from ucxl.checker import line_flows, reserve_awards, spill, unserved_by_bus
 from ucxl.model import BUSES, FORCED_OFF, FORCED_ON, LINES, Curves, Settings
-from ucxl.solvers import auto
 
 
 def row(**cells):
@@ -256,7 +256,7 @@ CASES = RESERVES | LIMITS | HYDRO | MARKETS | NETWORKS
 @pytest.fixture(params=["milp", "auto, by the MILP", "auto, by decomposition"])
 def method(request, monkeypatch):
     if "decomposition" in request.param:
-        monkeypatch.setattr(auto, "TINY", -1)
+        force_decomposition(monkeypatch)
     return request.param.split(",")[0]
 
 

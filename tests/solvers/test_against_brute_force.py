@@ -4,8 +4,8 @@ from functools import lru_cache
 import pytest
 
 from tests.brute_force import FEATURES, SYSTEM_FEATURES, brute_force, random_problem
+from tests.systems import force_decomposition
 from ucxl.model import Settings
-from ucxl.solvers import auto
 from ucxl.solving import solve
 
 optimum_of = lru_cache(1)(brute_force)
@@ -35,8 +35,7 @@ def test_every_optional_rule(seed):
 
 @pytest.mark.parametrize("seed", range(100, 170))
 def test_by_decomposition(seed, monkeypatch):
-    monkeypatch.setattr(auto, "TINY", -1)
-    monkeypatch.setattr(auto, "SMALL", -1)
+    force_decomposition(monkeypatch)
     agrees_with_brute_force(random_problem(seed, FEATURES if seed % 2 else ()), "auto")
 
 
@@ -47,8 +46,7 @@ CONVEX = tuple(feature for feature in SYSTEM_FEATURES if feature != "curved_mini
 def test_products_limits_hydro_markets_and_networks_on_both_routes(seed, monkeypatch):
     problem = random_problem(seed, (FEATURES if seed % 2 else ()) + CONVEX)
     agrees_with_brute_force(problem, "auto")
-    monkeypatch.setattr(auto, "TINY", -1)
-    monkeypatch.setattr(auto, "SMALL", -1)
+    force_decomposition(monkeypatch)
     agrees_with_brute_force(problem, "auto")
 
 
@@ -56,7 +54,7 @@ def test_products_limits_hydro_markets_and_networks_on_both_routes(seed, monkeyp
 @pytest.mark.parametrize("by_decomposition", [False, True])
 def test_a_minimum_on_curved_fuel_is_not_convex_but_is_still_enclosed(seed, by_decomposition, monkeypatch):
     if by_decomposition:
-        monkeypatch.setattr(auto, "TINY", -1)
+        force_decomposition(monkeypatch)
     problem = random_problem(seed, ("curved_minimum",))
     optimum, result = brute_force(problem), solve(replace(problem, settings=Settings(gap=1e-3)))
     assert result.status == ("infeasible" if optimum is None else "optimal")

@@ -9,12 +9,13 @@ import pytest
 from tests.benchmarks.fleets import tables, ten_unit
 from tests.brute_force import large_problem
 from tests.paths import ROOT
-from tests.systems import case
+from tests.systems import case, planner_fleet
 from ucxl.inputs import build_problem, read_pglib
 from ucxl.model import Settings
 from ucxl.solvers import auto
 from ucxl.solvers.auto import steps
 from ucxl.solvers.auto.steps import Run
+from ucxl.solvers.decomposition.core import CoreLp
 from ucxl.solvers.dispatch import dispatch
 from ucxl.solvers.heuristics.local_search import around, best_within, improve
 from ucxl.solvers.milp.engine import Engine
@@ -37,6 +38,37 @@ def test_admms_prices_give_a_bound_at_once_and_cuts_raise_it_nearly_to_the_optim
     while not run.lagrangian.settled:
         run.lagrangian.sift()
     assert 563_800 < search.bound <= TEN_UNIT_OPTIMUM
+
+
+def test_a_wider_core_takes_far_fewer_steps_from_the_last_ones_basis(monkeypatch):
+    def second_core():
+        run = Run(Search(replace(planner_fleet("20_units_48h"), settings=Settings(gap=1e-3, time_limit=300))))
+        run.warm_up()
+        for on, mw in (*run.multistart.run(run.search, 2, 1), *run.multistart.swings(run.search)):
+            run.lagrangian.include(on, mw)
+        run.lagrangian.sift()
+        solved.clear()
+        run.lagrangian.sift()
+        return solved[0]
+
+    def recorded(core, seconds, solve=CoreLp.solve):
+        solved.append(((solution := solve(core, seconds)).cost, core._highs.work))
+        return solution
+
+    solved = []
+    monkeypatch.setattr(CoreLp, "solve", recorded)
+    cost, work = second_core()
+    monkeypatch.setattr(CoreLp, "start_like", lambda *_, **__: None)
+    cold_cost, cold_work = second_core()
+    assert cost == pytest.approx(cold_cost, rel=1e-9)
+    assert work < cold_work / 2
+
+
+def test_ten_units_with_ramps_and_a_battery_need_only_a_dive(monkeypatch):
+    monkeypatch.setattr(steps, "take_steps", None)
+    assert (
+        solve(replace(planner_fleet("10_units_24h"), settings=Settings(gap=2e-3, time_limit=300))).status == "optimal"
+    )
 
 
 def test_local_search_takes_a_poor_schedule_near_the_optimum():
@@ -76,7 +108,7 @@ def test_the_result_does_not_depend_on_the_number_of_cores(copies, days, gap, mo
 
 @pytest.mark.parametrize(("hour", "change"), [(8, 1.01), (12, 0.99)])
 def test_a_small_edit_is_repaired_near_its_hour(hour, change, monkeypatch):
-    problem = distinct(10, gap="0.2%")
+    problem = distinct(10, gap="0.15%")
     first = solve(problem)
     factor = np.where(np.arange(1, 25) == hour, change, 1)
     monkeypatch.setattr(steps.Multistart, "run", lambda *_: pytest.fail("it started again from nothing"))

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.systems import force_decomposition
 from ucxl.checker import check_schedule, infer_commitment, state_of_charge
 from ucxl.model import Curves, Declined, Fleet, Problem, Schedule, Settings, Storage
-from ucxl.solvers import auto
 from ucxl.solving import solve
 
 
@@ -44,8 +44,7 @@ CASES = [
 @pytest.mark.parametrize(("problem", "cost"), CASES)
 def test_optimum(problem, cost, by_decomposition, monkeypatch):
     if by_decomposition:
-        monkeypatch.setattr(auto, "TINY", -1)
-        monkeypatch.setattr(auto, "SMALL", -1)
+        force_decomposition(monkeypatch)
     result = solve(replace(problem, settings=Settings(gap=0)))
     assert (result.status, result.total_cost) == ("optimal", pytest.approx(cost, abs=0.01))
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 from tests.brute_force import FEATURES, random_problem
+from tests.systems import force_decomposition
 from ucxl.checker import check, costs
 from ucxl.explain import why
 from ucxl.model import BY_PERIOD, Curves, Declined, Fleet, Floats, Problem, Settings
-from ucxl.solvers import auto
 from ucxl.solvers.system import CarriesState, Coupling, Flows, Resource, system
 from ucxl.solving import solve
 
@@ -91,7 +91,7 @@ def registered(monkeypatch):
 @pytest.fixture(params=["milp", "auto, by the MILP", "auto, by decomposition"])
 def method(request, monkeypatch):
     if "decomposition" in request.param:
-        monkeypatch.setattr(auto, "TINY", -1)
+        force_decomposition(monkeypatch)
     return request.param.split(",")[0]
 
 
@@ -125,7 +125,7 @@ def test_the_decomposition_agrees_with_the_milp_beside_every_other_rule(seed, mo
     given = {name: part for name, part in vars(base).items() if name != "settings"}
     problem = Extended(**given, water=water, quota=0.9 * base.demand.sum(), cable_price=rng.uniform(0, 60, periods))
     exact = solve(replace(problem, settings=Settings("milp", gap=0)))
-    monkeypatch.setattr(auto, "TINY", -1)
+    force_decomposition(monkeypatch)
     priced = solve(replace(problem, settings=Settings(gap=0)))
     assert priced.status == exact.status != "no_solution"
     assert priced.total_cost == pytest.approx(exact.total_cost, abs=0.011)

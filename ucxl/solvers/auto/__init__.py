@@ -3,26 +3,36 @@
 from ucxl.solvers import milp
 from ucxl.solvers.heuristics.restart import offer_earlier
 from ucxl.solvers.milp.clusters import Clusters
+from ucxl.solvers.milp.engine import Engine
 from ucxl.solvers.rules import Rules
 from ucxl.solvers.search import Search
 
 # In on-or-off choices, with identical units counted once.
 TINY, SMALL = 100, 700
+FOR_A_DIVE = 300
+_FEW_UNIT_PERIODS = 1000
 
 
 def solve(search: Search) -> None:
     offer_earlier(search)
     if search.done:
         return
-    if _milp_is_quicker(search.rules):
+    rules = search.rules
+    if _milp_is_quicker(rules):
         return milp.solve(search)
-    from ucxl.solvers.auto.steps import take_steps  # numba takes a while to import
+    if rules.lower.size <= _FEW_UNIT_PERIODS and _choices(rules) <= FOR_A_DIVE:  # that mostly closes the gap
+        Engine(search, rules).round_relaxation()
+    if not search.done:
+        from ucxl.solvers.auto.steps import take_steps  # numba takes a while to import
 
-    take_steps(search)
+        take_steps(search)
 
 
 def _milp_is_quicker(rules: Rules) -> bool:
     """Than loading the compiled code. Ramps, resources and further couplings make the MILP far harder."""
-    choices = Clusters.of(rules).merged.undecided.sum()
     is_loose = rules.system.is_plain and not rules.ramp_limited.any() and not rules.system.resources
-    return bool(choices <= (SMALL if is_loose else TINY))
+    return _choices(rules) <= (SMALL if is_loose else TINY)
+
+
+def _choices(rules: Rules) -> int:
+    return int(Clusters.of(rules).merged.undecided.sum())

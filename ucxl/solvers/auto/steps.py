@@ -32,7 +32,7 @@ _MANY_SPANS = 4
 _HUGE = 20_000  # unit-periods: two MILPs at once would take much memory
 _WIDE, _FAILED = (5e-3, 1000), (0.15, 5000)  # a gap, and the most on-or-off choices
 _FAR = 3  # times the gap asked for, or 0.1% if that is more
-# The first runs of ADMM, and those beside each core LP: as many as make so many unit-periods, within two limits.
+# The first runs of ADMM, and those beside the core LPs: as many as make so many unit-periods, within two limits.
 _FIRST_RUNS, _MORE_RUNS = (24_000, 2, 4), (40_000, 0, 12)
 
 
@@ -108,9 +108,11 @@ class Run:
 
     def sift_beside_more_runs(self) -> None:
         search, count = self.search, self._runs(*_MORE_RUNS)
-        with beside(search, lambda fork: list(self.multistart.run(fork, count, thread_count() - 1))):
-            for on, mw in self.multistart.swings(search):
-                self.lagrangian.include(on, mw)
+        for on, mw in self.multistart.swings(search):
+            self.lagrangian.include(on, mw)
+        if not count:
+            del self.multistart  # so large a problem needs the memory
+        with beside(search, lambda fork: count and list(self.multistart.run(fork, count, thread_count() - 1))):
             while not (self.lagrangian.settled or search.done or (self.has_lp and self.is_long)):
                 self.lagrangian.sift()
 

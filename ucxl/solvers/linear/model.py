@@ -62,7 +62,7 @@ class Model:
         name: Hashable = None,
         labels: Ints | None = None,
     ) -> Expression:
-        """A block needs a `name` if like models may have more or fewer of its kind, and `labels` if it may be longer."""
+        """A block needs a `name` if like models have more or fewer of its kind, and `labels` if its length varies."""
         lower, upper = np.broadcast_arrays(np.asarray(lower, float), np.asarray(upper, float))
         self.contradictory |= bool((lower > upper + _SLACK).any())
         free = upper > lower + 1e-9

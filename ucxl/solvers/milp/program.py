@@ -59,9 +59,11 @@ class Program:
             return schedule
         # What a local search holds still stays so. That is far quicker, but gives no true prices.
         pinned = self.clusters.units.pinned
-        if (exact := dispatch(replace(search.rules, pinned=pinned), schedule.on, schedule)) is None:
+        is_free = np.isnan(pinned).all()
+        held = search.rules if is_free else replace(search.rules, pinned=pinned)
+        if (exact := dispatch(held, schedule.on, schedule)) is None:
             return schedule
-        search.offer(exact[0], exact[1] if np.isnan(pinned).all() else None)
+        search.offer(exact[0], exact[1] if is_free else None)
         return schedule if rules.curved_fuel.quad.any() else exact[0]
 
     def wastes(self, values: Floats) -> bool:
