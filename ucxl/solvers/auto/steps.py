@@ -27,7 +27,7 @@ from ucxl.solvers.milp.engine import Engine
 from ucxl.solvers.search import Search
 from ucxl.solvers.threads import thread_count
 
-_NEAR_EFFORT = 3
+_EFFORT_BESIDE_HIGHS = 3
 _MANY_SPANS = 4
 _HUGE = 20_000  # unit-periods: two MILPs at once would take much memory
 _WIDE, _FAILED = (5e-3, 1000), (0.15, 5000)  # a gap, and the most on-or-off choices
@@ -131,7 +131,7 @@ class Run:
 
     def search_near_the_lp(self) -> None:
         """A dive is mostly enough to close a narrow gap."""
-        effort = _NEAR_EFFORT * self.far_from_gap
+        effort = int(self.far_from_gap)
         search, share, points = self.search, self.lagrangian.share_on, self.lagrangian.points
         assert share is not None
 
@@ -144,7 +144,9 @@ class Run:
 
     def highs_beside_search(self) -> None:
         search, share, points = self.search, self.lagrangian.share_on, self.lagrangian.points
-        with beside(search, lambda fork: share is None or best_within(fork, around(fork, share), points, _NEAR_EFFORT)):
+        with beside(
+            search, lambda fork: share is None or best_within(fork, around(fork, share), points, _EFFORT_BESIDE_HIGHS)
+        ):
             Engine(search, search.rules).close_gap(partial(Engine.branch_with_highs, while_gaining=True))
 
     def local_search(self) -> None:

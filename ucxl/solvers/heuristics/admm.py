@@ -160,7 +160,8 @@ class Admm:
         """Return the rows' mean prices. Each unit earns `bonus` for being on: units by periods."""
         orders = rng.permuted(np.tile(np.arange(len(self._weights)), (len(penalties), 1)), axis=1)
         units, periods, curves = self._records
-        prices, periods = np.zeros(len(iterate.rows)), periods.copy()  # the kernel writes to it
+        # The kernel writes to it. As bytes it is copied far sooner than field by field.
+        prices, periods = np.zeros(len(iterate.rows)), periods.view(np.uint8).copy().view(periods.dtype)
         periods["on_price"] = bonus
         admm.sweep(
             *(units, periods, curves, self._weights, self._contingencies, self._members, self._member_data),
