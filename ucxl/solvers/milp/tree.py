@@ -15,8 +15,8 @@ from ucxl.solvers.milp.relaxation import Relaxation
 from ucxl.solvers.rules import WHOLE
 from ucxl.solvers.search import Search
 
-_TRIALS, _ROOT_TRIALS = 1, 12  # of strong branching, at one node
-_TRIAL_STEPS = 100  # simplex steps in one trial
+_TRIALS, _ROOT_TRIALS = 2, 12  # of strong branching, at one node
+_TRIAL_STEPS = 40  # simplex steps in one trial
 _DOWN, _UP = 0, 1
 
 
