@@ -77,15 +77,23 @@ def agreement(ours, theirs):
 
 
 def large(args):
-    """Every ca and ferc instance, with ucxl alone."""
+    return alone(args, instances(args, "ca") | instances(args, "ferc"), min(args.cap, LARGE_TIME_LIMIT))
+
+
+def rts(args):
+    return alone(args, instances(args, "rts_gmlc"), args.cap)
+
+
+def alone(args, paths, cap):
+    """pglib-uc instances with no peer."""
     best = {}
     if BEST_REPORTED.exists() and not args.quick:
         best = {name: float(cost) for name, cost in list(csv.reader(BEST_REPORTED.read_text().splitlines()))[1:]}
-    cap, runs, above = min(args.cap, LARGE_TIME_LIMIT), [], 0
+    runs, above = [], 0
     table = Table(
         f"pglib-uc with a time limit of {cap:g} s", "case", "s", "MB", "gap", "cost", "bound", "best reported"
     )
-    for name, path in (instances(args, "ca") | instances(args, "ferc")).items():
+    for name, path in paths.items():
         runs.append(run := isolated("run_ucxl", "pglib", path, GAP, cap))
         crosses = name in best and run.bound is not None and run.bound > best[name] + 0.005
         above += crosses
@@ -150,7 +158,7 @@ def truncated(path, target):
     return target
 
 
-SUITES = {suite.__name__: suite for suite in (egret, pypsa, large, scaling, repeat)}
+SUITES = {suite.__name__: suite for suite in (egret, pypsa, large, rts, scaling, repeat)}
 
 
 def main():

@@ -8,8 +8,7 @@ from ucxl.solvers.rules import Rules
 from ucxl.solvers.search import Search
 
 # In on-or-off choices, with identical units counted once.
-TINY, SMALL = 100, 700
-FOR_A_DIVE = 300
+TINY, FOR_A_DIVE, SMALL = 100, 300, 700
 _FEW_UNIT_PERIODS = 1000
 
 
@@ -20,8 +19,8 @@ def solve(search: Search) -> None:
     rules = search.rules
     if _milp_is_quicker(rules):
         return milp.solve(search)
-    if rules.lower.size <= _FEW_UNIT_PERIODS and _choices(rules) <= FOR_A_DIVE:  # that mostly closes the gap
-        Engine(search, rules).round_relaxation()
+    if rules.lower.size <= _FEW_UNIT_PERIODS and _choices(rules) <= FOR_A_DIVE:
+        Engine(search, rules).round_relaxation()  # on so few units a dive mostly closes the gap
     if not search.done:
         from ucxl.solvers.auto.steps import take_steps  # numba takes a while to import
 

@@ -27,7 +27,7 @@ from ucxl.solvers.milp.engine import Engine
 from ucxl.solvers.search import Search
 from ucxl.solvers.threads import thread_count
 
-_EFFORT_BESIDE_HIGHS = 3
+_SIDE_EFFORT = 3  # of the search beside HiGHS
 _MANY_SPANS = 4
 _HUGE = 20_000  # unit-periods: two MILPs at once would take much memory
 _WIDE, _FAILED = (5e-3, 1000), (0.15, 5000)  # a gap, and the most on-or-off choices
@@ -107,6 +107,7 @@ class Run:
         Engine(self.search, self.search.rules).round_relaxation()
 
     def sift_beside_more_runs(self) -> None:
+        """Over a long horizon, only the first core."""
         search, count = self.search, self._runs(*_MORE_RUNS)
         for on, mw in self.multistart.swings(search):
             self.lagrangian.include(on, mw)
@@ -144,9 +145,7 @@ class Run:
 
     def highs_beside_search(self) -> None:
         search, share, points = self.search, self.lagrangian.share_on, self.lagrangian.points
-        with beside(
-            search, lambda fork: share is None or best_within(fork, around(fork, share), points, _EFFORT_BESIDE_HIGHS)
-        ):
+        with beside(search, lambda fork: share is None or best_within(fork, around(fork, share), points, _SIDE_EFFORT)):
             Engine(search, search.rules).close_gap(partial(Engine.branch_with_highs, while_gaining=True))
 
     def local_search(self) -> None:
