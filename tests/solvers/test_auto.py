@@ -108,7 +108,7 @@ def test_the_result_does_not_depend_on_the_number_of_cores(copies, days, gap, mo
 
 @pytest.mark.parametrize(("hour", "change"), [(8, 1.01), (12, 0.99)])
 def test_a_small_edit_is_repaired_near_its_hour(hour, change, monkeypatch):
-    problem = distinct(10, gap="0.15%")
+    problem = distinct(10, gap="0.1%")
     first = solve(problem)
     factor = np.where(np.arange(1, 25) == hour, change, 1)
     monkeypatch.setattr(steps.Multistart, "run", lambda *_: pytest.fail("it started again from nothing"))

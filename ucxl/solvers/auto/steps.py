@@ -46,6 +46,7 @@ class Run:
         else:
             search.rules, self._prices = network_prices(search)
         self._answers = self.lagrangian.prove_at(self._prices)
+        self.repaired = False  # runs of ADMM would then mostly repeat the earlier solve's
 
     @property
     def has_schedule(self) -> bool:
@@ -91,6 +92,7 @@ class Run:
 
     def repair_edit(self) -> None:
         repair_earlier(self.search, self.lagrangian.reduced_costs())
+        self.repaired = self.has_schedule
 
     def warm_up(self) -> None:
         self.multistart.warm_up(self.search)
@@ -108,11 +110,11 @@ class Run:
 
     def sift_beside_more_runs(self) -> None:
         """Over a long horizon, only the first core."""
-        search, count = self.search, self._runs(*_MORE_RUNS)
+        search, count = self.search, 0 if self.repaired else self._runs(*_MORE_RUNS)
         for on, mw in self.multistart.swings(search):
             self.lagrangian.include(on, mw)
         if not count:
-            del self.multistart  # so large a problem needs the memory
+            del self.multistart  # a large problem needs the memory
         with beside(search, lambda fork: count and list(self.multistart.run(fork, count, thread_count() - 1))):
             while not (self.lagrangian.settled or search.done or (self.has_lp and self.is_long)):
                 self.lagrangian.sift()
@@ -196,7 +198,7 @@ class Step(NamedTuple):
 STEPS = (
     Step(Run.repair_edit, when=lambda run: is_small_edit(run.search)),
     Step(Run.warm_up),
-    Step(Run.first_runs, when=lambda run: not (run.has_schedule and is_small_edit(run.search))),
+    Step(Run.first_runs, when=lambda run: not run.repaired),
     Step(Run.dive_on_the_whole, when=lambda run: run.admm_failed),
     Step(Run.sift_beside_more_runs, when=lambda run: run.has_schedule),
     Step(Run.sift_and_search_by_spans, when=lambda run: run.has_lp and run.is_long),
